@@ -1,0 +1,53 @@
+import js from "@eslint/js";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+const room = (...names) => ({
+  regex: `^(\\.\\.?/)+(${names.join("|")})/`,
+  message: "Imports go one way: see docs/architecture.md.",
+});
+const compilerApi = {
+  regex: "^(ts-morph|@ts-morph/.*|typescript)$",
+  message: "Only compiler/ may load TypeScript, and it takes `ts` from ts-morph.",
+};
+const forbid = (files, ...patterns) => ({
+  files: [files],
+  rules: { "no-restricted-imports": ["error", { patterns }] },
+});
+const layer = (name, ...above) =>
+  forbid(`runtime/${name}/**`, room("compiler", "cli", ...above), compilerApi);
+
+export default typescript.config(
+  { ignores: ["dist", "build", "bench/data"] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
+  },
+  {
+    files: ["{src,compiler,runtime,cli}/**/*.ts"],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/no-floating-promises": "error",
+      "@typescript-eslint/switch-exhaustiveness-check": [
+        "error",
+        { considerDefaultExhaustiveForUnions: true },
+      ],
+    },
+  },
+  forbid("src/**", room("compiler", "runtime", "cli"), compilerApi, {
+    regex: "^node:",
+    message: "src/ is pure: no I/O.",
+  }),
+  forbid("compiler/**", room("runtime", "cli"), { ...compilerApi, regex: "^typescript$" }),
+  forbid("cli/**", compilerApi),
+  forbid("runtime/**", room("compiler", "cli"), compilerApi),
+  layer("containers", "execute", "io"),
+  layer("io", "execute", "containers"),
+  layer("shipping", "execute", "containers", "io", "comm", "transport"),
+  layer("comm", "execute", "containers", "io", "shipping"),
+  layer("wire", "execute", "containers", "io", "shipping", "comm", "transport"),
+  layer("transport", "execute", "containers", "io", "shipping", "comm", "wire"),
+);

@@ -1,0 +1,22 @@
+/** How far a run has come. */
+export interface Progress {
+  readonly phase: number;
+  readonly phases: number;
+  /** The share of this phase's input that is done, from 0 to 1, where that is known. */
+  readonly fraction: number | undefined;
+  readonly ranks: number;
+}
+
+/** What the `rankflow` command asks of every run in the script that it starts. */
+export interface Launcher {
+  ranks?: number;
+  /** Called often while a run works, and with `undefined` when it ends. */
+  onProgress?: (progress: Progress | undefined) => void;
+  /** Print each plan, read and write nothing, and give the script the result of an empty input. */
+  explain?: { readonly format: "text" | "mermaid"; readonly print: (plan: string) => void };
+}
+
+const key = Symbol.for("rankflow.launcher");
+
+/** Shared through a global, because the command and the script may load different copies of us. */
+export const launcher: Launcher = ((globalThis as { [key]?: Launcher })[key] ??= {});

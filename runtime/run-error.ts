@@ -1,0 +1,10 @@
+/** Why a run failed. `code` is stable and documented; the message says where, what and how to mend it. */
+export class RunError extends Error {
+  override readonly name = "RunError";
+  readonly code: string;
+
+  constructor(code: string, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}

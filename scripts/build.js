@@ -1,0 +1,45 @@
+// Builds dist/ (the package) and build/ (one module per source file, for tests of internals).
+// The package is bundled because Node spends more time opening a hundred small modules than a
+// small job takes to run, and each rank pays that again.
+// Usage: node scripts/build.js [--no-types]
+import { execFileSync } from "node:child_process";
+import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+const entryPoints = {
+  index: "src/index.ts",
+  runtime: "runtime/index.ts",
+  worker: "runtime/worker.ts",
+  cli: "cli/main.ts",
+};
+
+const sources = ["src", "compiler", "runtime", "cli"].filter(existsSync).flatMap((room) =>
+  readdirSync(room, { recursive: true })
+    .filter((file) => file.endsWith(".ts"))
+    .map((file) => join(room, file)),
+);
+const target = { format: "esm", platform: "node", target: "node20.19", logLevel: "warning" };
+
+for (const folder of ["dist", "build"]) rmSync(folder, { recursive: true, force: true });
+await Promise.all([
+  build({
+    ...target,
+    entryPoints: Object.fromEntries(Object.entries(entryPoints).filter(([, f]) => existsSync(f))),
+    outdir: "dist",
+    bundle: true,
+    splitting: true,
+    packages: "external",
+  }),
+  build({ ...target, entryPoints: sources, outdir: "build", outbase: "." }),
+]);
+if (existsSync("dist/cli.js")) chmodSync("dist/cli.js", 0o755);
+
+if (!process.argv.includes("--no-types")) {
+  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+  execFileSync(process.execPath, [tsc, "--emitDeclarationOnly", "--noCheck"], { stdio: "inherit" });
+}

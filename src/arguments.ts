@@ -1,0 +1,52 @@
+// Checks on what users pass to operators. They fail where the pipeline is written, before any run.
+
+export interface Rule {
+  readonly expected: string;
+  readonly accepts: (value: unknown) => boolean;
+}
+export type OptionRules = Readonly<Record<string, Rule>>;
+
+export function show(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value);
+  if (typeof value === "bigint") return `${value}n`;
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return String(value);
+  if (value instanceof Promise) return "a promise";
+  return Array.isArray(value) ? "an array" : "an object";
+}
+
+export function check(caller: string, name: string, value: unknown, rule: Rule): void {
+  if (!rule.accepts(value)) {
+    throw new TypeError(`${caller}: ${name} must be ${rule.expected}, but is ${show(value)}.`);
+  }
+}
+
+/** Refuses unknown options. An option set to `undefined` counts as not given. */
+export function checkOptions(caller: string, options: object, rules: OptionRules): void {
+  check(caller, "options", options, {
+    expected: "an object",
+    accepts: (value) => typeof value === "object" && value !== null,
+  });
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(rules, name)) {
+      const known = Object.keys(rules).join(", ");
+      throw new TypeError(`${caller}: there is no option "${name}". The options are: ${known}.`);
+    }
+    if (value !== undefined) check(caller, name, value, rules[name]);
+  }
+}
+
+export const aFunction: Rule = {
+  expected: "a function",
+  accepts: (value) => typeof value === "function",
+};
+
+export const aBoolean: Rule = {
+  expected: "true or false",
+  accepts: (value) => typeof value === "boolean",
+};
+
+export const wholeFrom = (least: number): Rule => ({
+  expected: `a whole number, ${least} or more`,
+  accepts: (value) => Number.isSafeInteger(value) && (value as number) >= least,
+});

@@ -1,0 +1,27 @@
+/**
+ * How much of a value is needed: all of it, or only some properties, each with a use of its own.
+ * The empty list means that the value is never looked at. Tuple positions are named "0", "1", ….
+ */
+export type Use = "all" | ReadonlyArray<readonly [property: string, use: Use]>;
+
+/** What the compiler proved about a handler that is a function. Absent means nothing is known. */
+export interface Summary {
+  /** One for each declared parameter. Arguments past these are never looked at. */
+  readonly uses: readonly Use[];
+  /** Set when the whole function is `(text) => text.split(LITERAL)`. */
+  readonly splitsOn?: string;
+}
+
+export const unused: Use = [];
+
+/** The least use that covers both. */
+export function eitherUse(left: Use, right: Use): Use {
+  if (left === "all" || right === "all") return "all";
+  const merged = new Map(left);
+  for (const [name, use] of right) merged.set(name, eitherUse(merged.get(name) ?? unused, use));
+  return [...merged];
+}
+
+export function useOfProperty(use: Use, property: string): Use {
+  return use === "all" ? "all" : (use.find(([name]) => name === property)?.[1] ?? unused);
+}

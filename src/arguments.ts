@@ -50,3 +50,10 @@ export const wholeFrom = (least: number): Rule => ({
   expected: `a whole number, ${least} or more`,
   accepts: (value) => Number.isSafeInteger(value) && (value as number) >= least,
 });
+
+export const aShare: Rule = {
+  expected: "a number from 0 to 1",
+  accepts: (value) => typeof value === "number" && value >= 0 && value <= 1,
+};
+
+export const anInteger: Rule = { expected: "a whole number", accepts: Number.isSafeInteger };

@@ -1,0 +1,54 @@
+import { aFunction, check, type Rule } from "./arguments.js";
+import { describeHandler } from "./remote.js";
+import type { Summary, Use } from "./summary.js";
+
+/** Code in a pipeline. Everything else in a plan is plain data, so this is what has to be shipped. */
+export class Handler {
+  constructor(
+    /** What messages and plans call it, such as "map" or "groupBy key". */
+    readonly role: string,
+    readonly code: unknown,
+    /** Set for our own functions, which every rank has already. */
+    readonly builtIn?: { readonly name: string; readonly summary: Summary },
+  ) {}
+
+  get summary(): Summary | undefined {
+    return this.builtIn?.summary ?? describeHandler(this.code)?.summary;
+  }
+
+  /** How much of an argument it looks at. */
+  use(parameter: number): Use {
+    const uses = this.summary?.uses;
+    return uses ? (uses[parameter] ?? []) : "all";
+  }
+}
+
+/** Part of a plan that stays with the driver. Other ranks see `undefined` in its place. */
+export class DriverOnly<T> {
+  constructor(readonly value: T) {}
+}
+
+export function handler(role: string, code: unknown, rule: Rule = aFunction): Handler {
+  check(role, "the argument", code, rule);
+  return new Handler(role, code);
+}
+
+export const hasMethod = (value: unknown, name: string): boolean =>
+  typeof (value as Record<string, unknown> | null | undefined)?.[name] === "function";
+
+export const aCombine: Rule = {
+  expected: "a function of two values or an fp-ts Semigroup",
+  accepts: (value) => typeof value === "function" || hasMethod(value, "concat"),
+};
+
+/** The users' handlers in a plan, each once, in a fixed order. */
+export function handlersIn(plan: object): Handler[] {
+  const seen = new Set<object>([plan]);
+  for (const part of seen) {
+    if (part instanceof Handler || part instanceof DriverOnly) continue;
+    for (const inner of Object.values(part) as unknown[]) {
+      if (typeof inner === "object" && inner !== null) seen.add(inner);
+    }
+  }
+  return [...seen].filter((part): part is Handler => part instanceof Handler && !part.builtIn);
+}

@@ -1,0 +1,31 @@
+import type { AggregatorSpec } from "./aggregator.js";
+import { expectStage, type Node } from "./flow.js";
+import type { Handler } from "./handler.js";
+
+declare const brand: unique symbol;
+
+/** A result that `run` can compute. */
+export interface Job<A> {
+  readonly [brand]: { job: A };
+}
+
+export type JobNode =
+  | { readonly kind: "collect"; readonly flow: Node }
+  | { readonly kind: "stream"; readonly flow: Node }
+  /** The value of the one pair in `flow`, or what the aggregator makes of no items. */
+  | { readonly kind: "total"; readonly flow: Node; readonly aggregator: AggregatorSpec }
+  | { readonly kind: "top"; readonly flow: Node; readonly k: number; readonly score: Handler }
+  /** A record of results, or without names a tuple. */
+  | { readonly kind: "all"; readonly names?: readonly string[]; readonly jobs: readonly JobNode[] };
+
+export const asJob = <A>(job: JobNode): Job<A> =>
+  Object.freeze({ is: "job", job }) as unknown as Job<A>;
+
+export function jobOf(caller: string, job: Job<unknown>): JobNode {
+  expectStage(caller, "job", job);
+  return (job as unknown as { job: JobNode }).job;
+}
+
+export function flowsOf(job: JobNode): Node[] {
+  return job.kind === "all" ? job.jobs.flatMap(flowsOf) : [job.flow];
+}

@@ -1,0 +1,49 @@
+import { aBoolean, aFunction, check, checkOptions, wholeFrom } from "../arguments.js";
+import { builtIn } from "../built-in.js";
+import { asFlow, narrow, type Node, node, nodeOf, type Step } from "../flow.js";
+import type { JobNode } from "../job.js";
+import { totalOf } from "./results.js";
+
+/** The number of distinct items that the two flows have a different number of. */
+function differences(before: Node, after: Node): JobNode {
+  const parents = [
+    narrow(before, { kind: "map", f: builtIn.removed }),
+    narrow(after, { kind: "map", f: builtIn.added }),
+  ];
+  const balances = node({
+    kind: "aggregate",
+    from: { parent: node({ kind: "union", parents }), key: builtIn.first },
+    aggregator: { kind: "sum", of: builtIn.second },
+  });
+  return totalOf(narrow(balances, { kind: "filter", f: builtIn.second }), { kind: "count" });
+}
+
+/**
+ * Applies `step` `times` times; with `untilStable`, stops once a round gives back the items that it
+ * was given, in any order. `step` itself is called once, to describe a round. The ranks hold the
+ * state, and each other flow that a round uses is computed and partitioned once.
+ */
+export function iterate<A>(
+  step: Step<A, A>,
+  options: { times: number; untilStable?: boolean },
+): Step<A, A> {
+  const rounds = wholeFrom(0);
+  check("iterate", "the step", step, aFunction);
+  checkOptions("iterate", options, {
+    times: { ...rounds, accepts: (value) => value === Infinity || rounds.accepts(value) },
+    untilStable: aBoolean,
+  });
+  const { times, untilStable } = options;
+  if (!(untilStable && times === Infinity)) check("iterate", "times", times, rounds);
+  return (flow) => {
+    const round = node({ kind: "round", initial: nodeOf("iterate", flow) });
+    if (times === 0) return flow;
+    const body = node({
+      kind: "hold",
+      parent: nodeOf("iterate", step(asFlow(round))),
+      options: {},
+    });
+    const changes = untilStable ? differences(round, body) : undefined;
+    return asFlow(node({ kind: "iterate", round, body, times, changes }));
+  };
+}

@@ -1,0 +1,62 @@
+// Where flows begin. Sources give their items in order: files by sorted path, then by position.
+import { anInteger, check } from "../arguments.js";
+import {
+  type CsvOptions,
+  type FileSource,
+  fileSource,
+  type Paths,
+  type ReadOptions,
+  type RowOptions,
+} from "../file-source.js";
+import { asFlow, type Flow, node } from "../flow.js";
+import { DriverOnly, handler, hasMethod } from "../handler.js";
+import { itemsOf } from "../items.js";
+import type { Codec } from "./types.js";
+
+function rows<A>(caller: string, source: FileSource, row: unknown): Flow<A> {
+  if (row === undefined) return asFlow(node({ kind: "files", source }));
+  const codec = handler(`${caller} codec`, row, {
+    expected: "an io-ts codec (options come third; pass undefined for no codec)",
+    accepts: (value) => hasMethod(value, "decode"),
+  });
+  return asFlow(node({ kind: "files", source, codec }));
+}
+
+/** The lines of text files, without their line ends. */
+export function fromFiles(paths: Paths, options?: ReadOptions): Flow<string> {
+  return rows("fromFiles", fileSource("fromFiles", "lines", paths, options), undefined);
+}
+
+/** The rows of CSV files: the columns that `row` names, read as it asks, or else all as text. */
+export function fromCsv<A = Record<string, string>>(
+  paths: Paths,
+  row?: Codec<A>,
+  options?: CsvOptions,
+): Flow<A> {
+  return rows("fromCsv", fileSource("fromCsv", "csv", paths, options), row);
+}
+
+/** One JSON value a line, checked by `row`. */
+export function fromNdjson<A = unknown>(
+  paths: Paths,
+  row?: Codec<A>,
+  options?: RowOptions,
+): Flow<A> {
+  return rows("fromNdjson", fileSource("fromNdjson", "ndjson", paths, options), row);
+}
+
+/** Items that the driver has. A collection is copied now; a generator is read as needed, and once. */
+export function fromIterable<A>(items: Iterable<A>): Flow<A> {
+  check("fromIterable", "the argument", items, {
+    expected: "iterable",
+    accepts: (value) => Symbol.iterator in Object(value),
+  });
+  return asFlow(node({ kind: "items", items: new DriverOnly(itemsOf(items)) }));
+}
+
+/** `start` up to, and without, `end`. */
+export function range(start: number, end: number): Flow<number> {
+  check("range", "start", start, anInteger);
+  check("range", "end", end, anInteger);
+  return asFlow(node({ kind: "range", start, end: Math.max(start, end) }));
+}

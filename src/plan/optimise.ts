@@ -1,0 +1,9 @@
+import { pipe } from "fp-ts/lib/function.js";
+import type { Plan } from "./plan.js";
+import { pruneFields } from "./prune-fields.js";
+import { splitInReader } from "./split-in-reader.js";
+
+/** No result and no error depends on any of these. */
+export function optimise(plan: Plan): Plan {
+  return pipe(plan, splitInReader, pruneFields);
+}

@@ -1,0 +1,120 @@
+// What every rank executes: for_all phases over inputs, joined by stores that async sends fill.
+import type { AggregatorSpec } from "../aggregator.js";
+import type { FileSource } from "../file-source.js";
+import type { CacheCell, HoldOptions, JoinMode, Narrow, SortOrder } from "../flow.js";
+import type { DriverOnly, Handler } from "../handler.js";
+import type { Items } from "../items.js";
+import type { Use } from "../summary.js";
+
+/** An index into `Plan.stores`. */
+export type StoreId = number;
+
+/** State spread over the ranks. Phases fill it, it is sealed, and later phases read it. */
+export type Store =
+  | { readonly kind: "aggregate"; readonly aggregator: AggregatorSpec }
+  | { readonly kind: "groups"; readonly sides: number }
+  /** The held side of a join. */
+  | { readonly kind: "lookup"; readonly keysOnly: boolean }
+  | { readonly kind: "sort"; readonly order: SortOrder; readonly stable: boolean }
+  | ({ readonly kind: "hold" } & HoldOptions)
+  | { readonly kind: "components" }
+  | { readonly kind: "top"; readonly k: number; readonly stable: boolean }
+  | { readonly kind: "collect" }
+  | { readonly kind: "stream" };
+
+export type Input =
+  | {
+      readonly kind: "files";
+      readonly source: FileSource;
+      readonly codec?: Handler;
+      readonly use: Use;
+      readonly splitOn?: string;
+    }
+  | { readonly kind: "items"; readonly items: DriverOnly<Items> }
+  | { readonly kind: "range"; readonly start: number; readonly end: number }
+  | { readonly kind: "cached"; readonly cache: CacheCell }
+  | { readonly kind: "store"; readonly store: StoreId };
+
+export interface Into {
+  readonly kind: "into";
+  readonly store: StoreId;
+  /** Orders the routes into one store: all of a leg's items come before the next leg's. */
+  readonly leg: number;
+  /** Which side of a `groups` store. */
+  readonly side: number;
+  readonly key?: Handler;
+  readonly value?: Handler;
+}
+
+export interface Probe {
+  readonly kind: "probe";
+  readonly store: StoreId;
+  readonly key: Handler;
+  readonly mode: JoinMode;
+  /** The held side is the join's left one. */
+  readonly swapped: boolean;
+}
+
+export type Op = Narrow | Into | Probe | { readonly kind: "side"; readonly result: Result };
+
+/** An operator, and the routes that each item it gives goes down. */
+export interface Route {
+  readonly op: Op;
+  readonly next: readonly Route[];
+}
+
+export interface Phase {
+  readonly kind: "forAll";
+  readonly input: Input;
+  readonly routes: readonly Route[];
+  /** The stores that are complete after this phase. */
+  readonly seals: readonly StoreId[];
+  /** The stores that nothing later reads. */
+  readonly frees: readonly StoreId[];
+}
+
+/** Moves `initial` to `state`; after each round `next` to `state`; and at the end `state` to `final`. */
+export interface Loop {
+  readonly kind: "loop";
+  readonly times: number;
+  readonly initial: StoreId;
+  readonly state: StoreId;
+  readonly next: StoreId;
+  readonly final: StoreId;
+  readonly body: readonly Stage[];
+  /** Ends the loop when it is 0. */
+  readonly changes?: Result;
+  readonly frees: readonly StoreId[];
+}
+
+export type Stage = Phase | Loop;
+
+/** How rank 0 makes a job's value out of sealed stores. */
+export type Result =
+  | { readonly kind: "store"; readonly store: StoreId }
+  | { readonly kind: "total"; readonly store: StoreId; readonly aggregator: AggregatorSpec }
+  | { readonly kind: "all"; readonly names?: readonly string[]; readonly parts: readonly Result[] };
+
+export interface Plan {
+  readonly stores: readonly Store[];
+  readonly stages: readonly Stage[];
+  readonly result: Result;
+}
+
+export function phasesOf(stages: readonly Stage[]): Phase[] {
+  return stages.flatMap((stage) => (stage.kind === "loop" ? phasesOf(stage.body) : [stage]));
+}
+
+export function opsOf(routes: readonly Route[]): Op[] {
+  return routes.flatMap((route) => [route.op, ...opsOf(route.next)]);
+}
+
+export function storesOf(result: Result): StoreId[] {
+  return result.kind === "all" ? result.parts.flatMap(storesOf) : [result.store];
+}
+
+export function mapPhases(plan: Plan, change: (phase: Phase) => Phase): Plan {
+  const each = (stage: Stage): Stage =>
+    stage.kind === "loop" ? { ...stage, body: stage.body.map(each) } : change(stage);
+  return { ...plan, stages: plan.stages.map(each) };
+}

@@ -1,0 +1,80 @@
+import { useByAggregator } from "../aggregator.js";
+import { eitherUse, unused, type Use, useOfProperty } from "../summary.js";
+import {
+  type Into,
+  mapPhases,
+  type Phase,
+  type Plan,
+  type Probe,
+  type Route,
+  type Stage,
+  type Store,
+  type StoreId,
+} from "./plan.js";
+
+/** Tells each reader how much of its rows anything downstream looks at, through joins and sorts too. */
+export function pruneFields(plan: Plan): Plan {
+  // Readers of a store come after its writers, so one backward pass finds every demand in time.
+  const demands = new Map<StoreId, Use>();
+  const demand = (store: StoreId, use: Use): void =>
+    void demands.set(store, eitherUse(demands.get(store) ?? unused, use));
+
+  const ofRoutes = (routes: readonly Route[]): Use => routes.map(ofRoute).reduce(eitherUse, unused);
+
+  function ofRoute({ op, next }: Route): Use {
+    const after = ofRoutes(next);
+    switch (op.kind) {
+      case "filter":
+        return eitherUse(op.f.use(0), after);
+      case "sample":
+        return after;
+      case "index":
+      case "side":
+        return useOfProperty(after, "0");
+      case "mapGroups":
+      case "mapPartitions":
+        return "all";
+      case "probe":
+        return eitherUse(op.key.use(0), ofProbe(op, after));
+      case "into":
+        return eitherUse(op.key?.use(0) ?? unused, op.value?.use(0) ?? kept(op));
+      default:
+        return op.f.use(0);
+    }
+  }
+
+  function ofProbe({ mode, store, swapped }: Probe, after: Use): Use {
+    if (mode === "semi" || mode === "anti") return after;
+    const held = useOfProperty(after, swapped ? "0" : "1");
+    demand(store, mode === "left" ? useOfProperty(held, "value") : held);
+    return useOfProperty(after, swapped ? "1" : "0");
+  }
+
+  function kept(into: Into): Use {
+    const store: Store = plan.stores[into.store];
+    if (store.kind === "aggregate") return useByAggregator(store.aggregator);
+    const passesOn =
+      store.kind === "lookup" ||
+      (store.kind === "sort" && store.stable) ||
+      (store.kind === "hold" && !store.cache);
+    return passesOn ? (demands.get(into.store) ?? unused) : "all";
+  }
+
+  const uses = new Map<Phase, Use>();
+  function visit(stage: Stage): void {
+    if (stage.kind === "loop") {
+      demand(stage.initial, "all");
+      demand(stage.next, "all");
+      return stage.body.toReversed().forEach(visit);
+    }
+    uses.set(stage, ofRoutes(stage.routes));
+    if (stage.input.kind === "store") demand(stage.input.store, uses.get(stage)!);
+  }
+  plan.stages.toReversed().forEach(visit);
+
+  return mapPhases(plan, (phase) =>
+    phase.input.kind === "files"
+      ? { ...phase, input: { ...phase.input, use: uses.get(phase)! } }
+      : phase,
+  );
+}

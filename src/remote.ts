@@ -20,9 +20,14 @@ export interface HandlerInfo {
   readonly summary?: Summary;
 }
 
-const infoKey = Symbol.for("rankflow.handler");
+/** Where the first copy of rankflow to load keeps its record of lifted values, for all copies. */
+export const registryKey = Symbol.for("rankflow.registry.v1");
+
+interface Describer {
+  describe(code: unknown): HandlerInfo | undefined;
+}
 
 /** Undefined for a value that the compiler did not lift. */
 export function describeHandler(code: unknown): HandlerInfo | undefined {
-  return (code as { [infoKey]?: HandlerInfo } | undefined)?.[infoKey];
+  return (globalThis as { [registryKey]?: Describer })[registryKey]?.describe(code);
 }

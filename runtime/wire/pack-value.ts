@@ -31,12 +31,16 @@ class Packer {
   // Several, because one Map stops at 2^24 entries.
   private readonly ordinals = [new Map<object, number>()];
   private current: Visit | undefined;
+  private finished = 0;
+  private name = "";
 
   constructor(private readonly options: PackOptions) {}
 
-  root(value: unknown): void {
+  root(name: string, value: unknown): void {
+    this.name = name;
+    this.current = undefined;
     this.value(value, "");
-    for (const visit of this.visits) this.contents(visit);
+    while (this.finished < this.visits.length) this.contents(this.visits[this.finished++]);
   }
 
   private value(value: unknown, step: PropertyKey): void {
@@ -80,11 +84,8 @@ class Packer {
     const reference = this.options.refer?.(object);
     if (reference !== undefined) return void this.tokens.push(Op.Reference, reference);
     if (typeof object === "function") {
-      this.refuse(
-        step,
-        "a function",
-        "Send the data that it needs, and call it on the other side.",
-      );
+      const remedy = "Send the data that it needs, and call it on the other side.";
+      this.refuse(step, "a function", this.options.functionRemedy ?? remedy);
     }
     const [op, variant] = this.kindOf(object, step);
     if (this.ordinals[0].size === MAP_LIMIT) this.ordinals.unshift(new Map());
@@ -102,7 +103,8 @@ class Packer {
     const id = this.options.classes?.idOf(prototype as object);
     if (id === undefined) {
       const name = (prototype as object).constructor?.name || "an unnamed class";
-      this.refuse(step, `an instance of ${name}`, "Turn it into plain data first.");
+      const reason = this.options.classes?.whyNot?.(prototype as object);
+      this.refuse(step, `an instance of ${name}`, reason ?? "Turn it into plain data first.");
     }
     this.tokens.push(Op.Instance, id);
     while (!builtIns.has(prototype)) prototype = Object.getPrototypeOf(prototype) as object | null;
@@ -164,7 +166,7 @@ class Packer {
     for (let visit = this.current; visit?.parent; visit = visit.parent) {
       path = showStep(visit.step) + path;
     }
-    const where = (this.options.name ?? "value") + path;
+    const where = this.name + path;
     throw new RunError(
       "CANNOT_SEND",
       `${where} is ${what}, which cannot go to another rank. ${remedy}`,
@@ -188,7 +190,21 @@ function showStep(step: PropertyKey): string {
 
 /** Bytes from which `unpackValue` makes an equal value, or an error with the path to the obstacle. */
 export function packValue(value: unknown, options: PackOptions = {}): Uint8Array {
-  const packer = new Packer(options);
-  packer.root(value);
-  return packTokens(packer.tokens);
+  return packValues([[options.name ?? "value", value]], options);
 }
+
+/**
+ * Packs named values as one graph, so that what they share stays shared. Each is finished before
+ * the next is asked for, which lets `options.refer` add to the list.
+ */
+export function packValues(
+  values: Iterable<readonly [name: string, value: unknown]>,
+  options: PackOptions,
+): Uint8Array {
+  const packer = new Packer(options);
+  for (const [name, value] of values) packer.root(name, value);
+  return packer.tokens.length === 0 ? new Uint8Array() : packTokens(packer.tokens);
+}
+
+/** Whether objects with this prototype travel without any help from a class table. */
+export const isBuiltInPrototype = (prototype: object | null): boolean => builtIns.has(prototype);

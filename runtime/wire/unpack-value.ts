@@ -4,6 +4,7 @@ import { byteClasses, errorClasses, Op, type UnpackOptions } from "./value-forma
 
 class Unpacker {
   private at = 0;
+  private holder: object | undefined;
   private readonly objects: object[] = [];
   private readonly ops: Op[] = [];
 
@@ -12,12 +13,16 @@ class Unpacker {
     private readonly options: UnpackOptions,
   ) {}
 
-  root(): unknown {
-    const value = this.value();
-    for (let ordinal = 0; ordinal < this.objects.length; ordinal++) {
-      this.fill(this.objects[ordinal], this.ops[ordinal]);
+  roots(): unknown[] {
+    const values: unknown[] = [];
+    for (let ordinal = 0; this.at < this.tokens.length;) {
+      this.holder = undefined;
+      values.push(this.value());
+      for (; ordinal < this.objects.length; ordinal++) {
+        this.fill((this.holder = this.objects[ordinal]), this.ops[ordinal]);
+      }
     }
-    return value;
+    return values;
   }
 
   private next<T extends Token>(): T {
@@ -45,10 +50,12 @@ class Unpacker {
       case Op.Seen:
         return this.objects[this.next<number>()];
       case Op.Reference:
-        return this.options.resolve!(this.next<number>());
+        return this.options.resolve!(this.next<number>(), this.holder);
       case Op.Instance: {
-        const prototype = this.prototype(this.next<string>());
-        return Object.setPrototypeOf(this.value(), prototype);
+        const id = this.next<string>();
+        const object = this.value() as object;
+        if (this.options.adopt?.(id, object)) return object;
+        return Object.setPrototypeOf(object, this.prototype(id));
       }
       default: {
         const object = this.shell(token);
@@ -132,5 +139,9 @@ class Unpacker {
 }
 
 export function unpackValue(bytes: Uint8Array, options: UnpackOptions = {}): unknown {
-  return new Unpacker(unpackTokens(bytes), options).root();
+  return unpackValues(bytes, options)[0];
+}
+
+export function unpackValues(bytes: Uint8Array, options: UnpackOptions): unknown[] {
+  return bytes.length === 0 ? [] : new Unpacker(unpackTokens(bytes), options).roots();
 }

@@ -62,6 +62,8 @@ export const byteClasses = [
 export interface ClassTable {
   idOf(prototype: object): string | undefined;
   prototypeOf(id: string): object | undefined;
+  /** For a prototype that has no id: the reason and the remedy, as whole sentences. */
+  whyNot?(prototype: object): string | undefined;
 }
 
 export interface PackOptions {
@@ -70,10 +72,14 @@ export interface PackOptions {
   readonly name?: string;
   /** A number for an object or function that travels by reference, else undefined. */
   readonly refer?: (value: object) => number | undefined;
+  /** What an error advises about a function that `refer` turned down. */
+  readonly functionRemedy?: string;
 }
 
 export interface UnpackOptions {
   readonly classes?: ClassTable;
-  /** The inverse of `refer`. */
-  readonly resolve?: (reference: number) => unknown;
+  /** The inverse of `refer`. `holder` is the object that the value is about to be put in. */
+  readonly resolve?: (reference: number, holder: object | undefined) => unknown;
+  /** True takes over the duty of giving `instance` its prototype, for a class not yet built. */
+  readonly adopt?: (classId: string, instance: object) => boolean;
 }

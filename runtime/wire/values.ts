@@ -1,3 +1,3 @@
-export { packValue } from "./pack-value.js";
-export { unpackValue } from "./unpack-value.js";
+export { isBuiltInPrototype, packValue, packValues } from "./pack-value.js";
+export { unpackValue, unpackValues } from "./unpack-value.js";
 export type { ClassTable, PackOptions, UnpackOptions } from "./value-format.js";

@@ -1,0 +1,102 @@
+import { RunError } from "../run-error.js";
+import { type ClassTable, isBuiltInPrototype } from "../wire/values.js";
+import { holds, isForeign } from "./contents.js";
+import type { ClassOrigin, Constructor, Environment, Site } from "./origin.js";
+import { registry } from "./registry.js";
+
+function recordClass(
+  site: Site,
+  value: Constructor,
+  environment: Environment,
+  id: string,
+): ClassOrigin {
+  const origin: ClassOrigin = {
+    kind: "class",
+    site,
+    environment,
+    serial: registry.serial++,
+    id,
+    value,
+    statics: Object.getOwnPropertyDescriptors(value),
+    methods: Object.getOwnPropertyDescriptors(value.prototype),
+  };
+  registry.origins.set(value, origin);
+  registry.classByPrototype.set(value.prototype, origin);
+  return origin;
+}
+
+export function declareClass(site: Site, value: Constructor, environment: Environment): void {
+  const instance = site.single ? "" : `, ${registry.realm}.${registry.serial}`;
+  const id = `${value.name} (${site.location}, ${site.id}${instance})`;
+  const origin = recordClass(site, value, environment, id);
+  // The others are listed when they first travel, so that a class made in a loop can be collected.
+  if (site.single) registry.declaredClasses.set(id, origin);
+}
+
+export function adoptClass(
+  site: Site,
+  value: Constructor,
+  environment: Environment,
+  id: string,
+): void {
+  registry.rebuiltClasses.set(id, recordClass(site, value, environment, id));
+}
+
+/** Makes the class findable by its id in this thread. */
+export function publishClass(origin: ClassOrigin): void {
+  if (!registry.rebuiltClasses.has(origin.id)) registry.declaredClasses.set(origin.id, origin);
+}
+
+/** The members that running the class's body again would not get right. */
+export function changedMembers(origin: ClassOrigin): [statics: object, methods: object] {
+  const changed = (holder: object, before: PropertyDescriptorMap): object => {
+    const members = Object.entries(Object.getOwnPropertyDescriptors(holder));
+    const toSend = members.filter(([name, { value, enumerable }]) => {
+      const isCode = holds(value, isForeign);
+      if (Object.hasOwn(before, name) && before[name].value === value) return enumerable && !isCode;
+      return !(origin.site.decorated && isCode);
+    });
+    return Object.fromEntries(toSend.map(([name, { value }]) => [name, value]));
+  };
+  return [changed(origin.value, origin.statics), changed(origin.value.prototype, origin.methods)];
+}
+
+function whyNot(prototype: object): string | undefined {
+  for (let at = prototype; !isBuiltInPrototype(at); at = Object.getPrototypeOf(at) as object) {
+    const origin = registry.classByPrototype.get(at);
+    if (origin?.site.uncopyable) return origin.site.uncopyable;
+    if (origin) continue;
+    const whose = at === prototype ? "Its class" : `It extends ${at.constructor.name}, which`;
+    return (
+      `${whose} was not compiled by rankflow, so a copy of its fields may not be the whole of it. ` +
+      "Send plain data, or build it on each rank with remote(…)."
+    );
+  }
+  return undefined;
+}
+
+/** The class of an instance that may be copied. */
+export function copyableClass(prototype: object): ClassOrigin | undefined {
+  return whyNot(prototype) === undefined ? registry.classByPrototype.get(prototype) : undefined;
+}
+
+/** What the driver said of the classes that it could not send, by id. */
+export const missingClasses = new Map<string, string>();
+
+export const projectClasses: ClassTable = {
+  whyNot,
+  idOf(prototype) {
+    const origin = copyableClass(prototype);
+    if (origin && !registry.sentClasses.has(origin)) {
+      publishClass(origin);
+      if (!registry.rebuiltClasses.has(origin.id)) registry.sentClasses.add(origin);
+    }
+    return origin?.id;
+  },
+  prototypeOf(id) {
+    const origin = registry.declaredClasses.get(id) ?? registry.rebuiltClasses.get(id);
+    if (!origin && missingClasses.has(id))
+      throw new RunError("CANNOT_SEND", missingClasses.get(id)!);
+    return origin?.value.prototype;
+  },
+};

@@ -1,0 +1,4 @@
+export { projectClasses } from "./classes.js";
+export { isShippable, packHandlers } from "./pack.js";
+export { mapStack } from "./stack.js";
+export { unpackHandlers } from "./unpack.js";

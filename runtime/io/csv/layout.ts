@@ -1,0 +1,238 @@
+// Finds a file's delimiter and header. Only its start is looked at, so all ranks agree.
+import { isUtf8 } from "node:buffer";
+import type { CsvOptions } from "../../../src/file-source.js";
+import { RunError } from "../../run-error.js";
+import { DEFAULT_MAX_RECORD_BYTES } from "../rows/format.js";
+import { countLines, nextLine, skipLines } from "../text/line-ends.js";
+import type { TextFile } from "../text/text-file.js";
+import { columnsNamed, type WantedField } from "./names.js";
+import { RecordScanner, type Dialect } from "./records.js";
+
+const DELIMITERS = [",", ";", "\t", "|"];
+const FIRST_HEAD_BYTES = 16_000;
+const SAMPLE_ROWS = 40;
+
+export interface Layout {
+  readonly dialect: Dialect;
+  /** The names of the columns, trimmed. Empty for a file with no rows at all. */
+  readonly header: readonly string[];
+  /** The header's line, or 0 if the names were given. */
+  readonly headerLine: number;
+  /** The content offset of the first record. */
+  readonly dataStart: number;
+  /** How many rows above the header were taken for a title. */
+  readonly titleRows: number;
+}
+
+interface Row {
+  readonly cells: readonly string[];
+  readonly start: number;
+  readonly next: number;
+  readonly malformed: boolean;
+  readonly afterBlank: boolean;
+  /** Whether a space or a quote follows every delimiter, and a space at least one. */
+  readonly padded: boolean;
+}
+
+/** The rows at the start of a file under one dialect, scanned as they are asked for. */
+class Sample {
+  private readonly rows: Row[] = [];
+  private readonly scanner: RecordScanner;
+
+  constructor(
+    readonly dialect: Dialect,
+    private readonly bytes: Buffer,
+    private at: number,
+  ) {
+    this.scanner = new RecordScanner(dialect);
+  }
+
+  row(index: number): Row | undefined {
+    const { scanner, bytes, rows } = this;
+    for (let afterBlank = false; rows.length <= index && this.at < bytes.length;) {
+      const start = this.at;
+      if (!scanner.scan(bytes, start, bytes.length)) break;
+      this.at = scanner.next;
+      if (scanner.isBlank()) {
+        afterBlank = true;
+        continue;
+      }
+      const cells = scanner.texts();
+      const bare = cells.filter((cell, i) => i > 0 && cell !== "" && !scanner.isQuoted(i));
+      const padded = bare.length > 0 && bare.every((cell) => cell.startsWith(" "));
+      rows.push({
+        cells,
+        start,
+        next: this.at,
+        malformed: scanner.malformed >= 0,
+        afterBlank,
+        padded,
+      });
+      afterBlank = false;
+    }
+    return rows[index];
+  }
+
+  all(): readonly Row[] {
+    this.row(SAMPLE_ROWS - 1);
+    return this.rows;
+  }
+
+  /** The same rows with the spaces after delimiters dropped, if they all have them. */
+  unpadded(from: number): Sample {
+    const first = this.row(from);
+    if (!first?.padded || this.dialect.delimiter === 0x20) return this;
+    const keepsStyle = ({ cells, padded }: Row): boolean =>
+      padded || cells.slice(1).every((cell) => cell === "");
+    const rest = this.all().slice(from + 1);
+    if (2 * rest.filter(keepsStyle).length < rest.length) return this;
+    return new Sample({ ...this.dialect, trim: "start" }, this.bytes, this.rows[0].start);
+  }
+}
+
+interface Choice {
+  readonly sample: Sample;
+  /** The index of the header, or of the first record where there is none. */
+  readonly row: number;
+}
+
+const namesOf = (row: Row): string[] => row.cells.map((cell) => cell.trim());
+const filled = (row: Row): number => row.cells.filter((cell) => cell.trim() !== "").length;
+
+/** The first row that has the codec's columns. */
+function byFields(
+  samples: Sample[],
+  fields: readonly WantedField[],
+  rows: number,
+): Choice | undefined {
+  const fits = (row: Row | undefined): boolean => {
+    if (!row) return false;
+    // A quoted name after ", " has its quotes still, until the padding is recognised.
+    const names = namesOf(row).map((name) => (row.padded ? name.replace(/^"|"$/g, "") : name));
+    const has = ({ name }: WantedField): boolean => columnsNamed(name, names, fields).length > 0;
+    return fields.every((field) => !field.required || has(field)) && fields.some(has);
+  };
+  for (let row = 0; row < rows; row++) {
+    const sample = samples.find((candidate) => fits(candidate.row(row)));
+    if (sample) return { sample, row };
+  }
+  return undefined;
+}
+
+/** How many rows at the top are a title, notes, or names for groups of columns. */
+function titleRows(rows: readonly Row[], width: number): number {
+  const isNote = (row: Row): boolean => row.cells[0].startsWith("#") && row.cells.length !== width;
+  const header = rows.findIndex((row) => !isNote(row) && 2 * filled(row) > width);
+  if (header <= 0 || rows[header].cells.length !== width) return 0;
+  const above = rows.slice(0, header);
+  if (above.every(isNote)) return header;
+  if (
+    rows[header].cells.some((cell) => /^\s*[+-]?[\d.,]+\s*$/.test(cell) && !/^\d{4}$/.test(cell))
+  ) {
+    return 0;
+  }
+  // A lone word above may as well be the header of a file with one column.
+  const isProse = (row: Row): boolean =>
+    /[\s:]/.test(row.cells[0].trim()) || (row.cells.length === width && row.cells[0] !== "");
+  return rows[header].afterBlank || above.every(isProse) ? header : 0;
+}
+
+/** The delimiter that cuts most rows into the same number of cells. */
+function byRegularity(samples: Sample[], mayHaveTitle: boolean, width?: number): Choice {
+  let best = { sample: samples[0], row: 0, score: 0 };
+  for (const sample of samples) {
+    const rows = sample.all();
+    const counts = new Map<number, number>();
+    for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+    const [commonest] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0];
+    const row = mayHaveTitle && commonest > 1 ? titleRows(rows, commonest) : 0;
+    const usual = width ?? rows[row]?.cells.length ?? 0;
+    if (usual < 2) continue;
+    const table = rows.slice(row);
+    const regular = table.filter(({ cells, malformed }) => cells.length === usual && !malformed);
+    // More columns only break a tie.
+    const score = regular.length / table.length + Math.min(usual, 1000) / 1e6;
+    if (score > best.score) best = { sample, row, score };
+  }
+  return best;
+}
+
+function choose(
+  bytes: Buffer,
+  options: CsvOptions,
+  fields: readonly WantedField[] | undefined,
+): Choice {
+  const hint = /^"?sep=([^\r\n\x80-\xff])"?[,;\t]*(?:[\r\n]|$)/i.exec(
+    bytes.toString("latin1", 0, 256),
+  );
+  const start = Math.max(
+    hint ? nextLine(bytes, 0, bytes.length) : 0,
+    skipLines(bytes, 0, options.skipLines ?? 0),
+  );
+  const { quote = '"', columns } = options;
+  const given = options.delimiter ?? hint?.[1];
+  const occurring = DELIMITERS.filter((mark) => mark !== quote && bytes.includes(mark, start));
+  // A file with one column has no delimiter to find, and then only a comma cuts a cell.
+  const candidates = given ? [given] : [...new Set([",", ...occurring])];
+  const samples = candidates.map((mark) => {
+    const dialect: Dialect = {
+      delimiter: mark.charCodeAt(0),
+      quote: quote === false ? -1 : quote.charCodeAt(0),
+      comment: options.comment === undefined ? undefined : Buffer.from(options.comment),
+      trim: options.trim ?? false,
+    };
+    return new Sample(dialect, bytes, start);
+  });
+  const searches = options.skipLines === undefined && !columns;
+  const { sample, row } =
+    (fields && !columns ? byFields(samples, fields, searches ? SAMPLE_ROWS : 1) : undefined) ??
+    byRegularity(samples, searches, columns?.length);
+  return { sample: options.trim === undefined ? sample.unpadded(row) : sample, row };
+}
+
+export function findLayout(
+  text: TextFile,
+  options: CsvOptions,
+  fields: readonly WantedField[] | undefined,
+): Layout {
+  const limit = options.maxRecordBytes ?? DEFAULT_MAX_RECORD_BYTES;
+  for (let length = FIRST_HEAD_BYTES; ; length *= 4) {
+    const head = text.head(length);
+    const { bytes } = text.decode(head.bytes.subarray(text.textStart));
+    const { sample, row } = choose(bytes, options, fields);
+    const first = sample.row(row);
+    const settled = sample.row(row + 2) !== undefined || (first && length > 1 << 20);
+    if (!settled && !head.whole && length <= limit) continue;
+    const { dialect } = sample;
+    const layoutFrom = (offset: number, header: readonly string[], headerLine: number): Layout => {
+      const dataLine = countLines(bytes, 0, offset);
+      const dataStart =
+        offset === bytes.length
+          ? head.bytes.length
+          : skipLines(head.bytes, text.textStart, dataLine);
+      return { dialect, header, headerLine, dataStart, titleRows: row };
+    };
+    if (options.columns) {
+      const hinted = /^"?sep=/i.test(bytes.toString("latin1", 0, 5)) ? 1 : 0;
+      return layoutFrom(skipLines(bytes, 0, options.skipLines || hinted), options.columns, 0);
+    }
+    // With no header there can be only blank rows, or a faulty record that reading will report.
+    if (!first) return layoutFrom(skipLines(bytes, 0, options.skipLines ?? 0), [], 0);
+    const line = 1 + countLines(bytes, 0, first.start);
+    if (!isUtf8(bytes.subarray(first.start, first.next))) {
+      throw new RunError(
+        "BAD_ENCODING",
+        `${text.name}:${line}: the header is not valid ${text.encoding.name ?? "utf-8"}. ` +
+          'Name the file\'s encoding with the encoding option, such as "windows-1252".',
+      );
+    }
+    if (first.malformed) {
+      throw new RunError(
+        "BAD_HEADER",
+        `${text.name}:${line}: a name in the header has text after its closing quote. ` +
+          "Check the delimiter option, or set quote: false if the file does not use quoting.",
+      );
+    }
+    return layoutFrom(first.next, namesOf(first), line);
+  }
+}

@@ -1,0 +1,47 @@
+// Reading files, as the engine sees it.
+import type { FileSource } from "../../src/file-source.js";
+import { displayPath } from "./files/file-errors.js";
+import { planText, type TextPlan } from "./files/plan.js";
+import type { InputPlan, InputReader, ReadHints } from "./input.js";
+import { reportBadRows } from "./rows/bad-rows.js";
+import { TextReader, type TextReport } from "./text-reader.js";
+
+const FILES_DESCRIBED = 5;
+
+/** On the driver: finds the files and cuts them into splits. */
+export function planInput(source: FileSource, ranks: number): InputPlan {
+  return planText(source, ranks);
+}
+
+/** On each rank. */
+export function openInput(plan: InputPlan, codec: unknown, hints: ReadHints): InputReader {
+  return new TextReader(plan as TextPlan, codec, hints);
+}
+
+/** On the driver, after a run that succeeded: lists bad rows, and gives notices for the user. */
+export function finishInput(plan: InputPlan, reports: readonly unknown[]): string[] {
+  const all = reports as readonly TextReport[];
+  const filesByNotice = new Map<string, Set<number>>();
+  const notices = all.flatMap((report) => report.notices);
+  for (const [file, notice] of notices.sort((a, b) => a[0] - b[0] || (a[1] < b[1] ? -1 : 1))) {
+    filesByNotice.set(notice, (filesByNotice.get(notice) ?? new Set<number>()).add(file));
+  }
+  const guesses = [...filesByNotice].map(([notice, [first, ...others]]) => {
+    const more = others.length > 0 ? ` and ${others.length} more` : "";
+    return `${displayPath(plan.files[first])}${more}: ${notice}`;
+  });
+  const badRuns = all.flatMap((report) => report.badRuns);
+  return [...guesses, ...reportBadRows(plan.files, badRuns, (plan as TextPlan).badRowsPath)];
+}
+
+/** Lines for `explain`: what is guessed about the first files, and how they are scanned. */
+export function describeInput(plan: InputPlan, codec: unknown, hints: ReadHints): string[] {
+  const reader = new TextReader(plan as TextPlan, codec, hints);
+  const described = plan.files.slice(0, FILES_DESCRIBED).map((_, file) => reader.describe(file));
+  const others = plan.files.length - described.length;
+  return [
+    ...described.map(([guesses]) => guesses),
+    ...(others > 0 ? [`and ${others} more, each with its own guesses`] : []),
+    ...new Set(described.map(([, path]) => path)),
+  ];
+}

@@ -1,0 +1,1 @@
+export const fastLines = (_splitOn: unknown): string => "none is built for this format";

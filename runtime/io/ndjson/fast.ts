@@ -1,0 +1,1 @@
+export const fastNdjson = (..._: unknown[]): string => "none is built for this format";

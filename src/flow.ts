@@ -46,7 +46,10 @@ export interface SortOrder {
 }
 
 /** Where a `cache` keeps its items between runs. The runtime fills it. */
-export type CacheCell = DriverOnly<{ parts?: readonly unknown[]; bytes?: number }>;
+export type CacheCell = DriverOnly<{
+  parts?: ReadonlyArray<{ readonly start: number }>;
+  bytes?: number;
+}>;
 
 export interface HoldOptions {
   /** Keep only this many, from the front. */

@@ -10,7 +10,14 @@ export class Handler {
     readonly code: unknown,
     /** Set for our own functions, which every rank has already. */
     readonly builtIn?: { readonly name: string; readonly summary: Summary },
+    /** Has the stack of the operator's call, which stands in for a location in uncompiled code. */
+    private readonly call?: Error,
   ) {}
+
+  /** `file:line:column`, where that is known. */
+  get location(): string | undefined {
+    return describeHandler(this.code)?.location ?? callerIn(this.call?.stack);
+  }
 
   get summary(): Summary | undefined {
     return this.builtIn?.summary ?? describeHandler(this.code)?.summary;
@@ -23,6 +30,15 @@ export class Handler {
   }
 }
 
+/** The first frame outside the folder of the topmost one, which is ours. */
+function callerIn(stack = ""): string | undefined {
+  const places = [...stack.matchAll(/^\s+at (?:.*? \()?(.*:\d+:\d+)\)?$/gm)].map(
+    (match) => match[1],
+  );
+  const own = places[0]?.replace(/[^/\\]*$/, "");
+  return places.find((place) => !place.startsWith(own))?.replace(/^file:\/\//, "");
+}
+
 /** Part of a plan that stays with the driver. Other ranks see `undefined` in its place. */
 export class DriverOnly<T> {
   constructor(readonly value: T) {}
@@ -30,7 +46,7 @@ export class DriverOnly<T> {
 
 export function handler(role: string, code: unknown, rule: Rule = aFunction): Handler {
   check(role, "the argument", code, rule);
-  return new Handler(role, code);
+  return new Handler(role, code, undefined, describeHandler(code) ? undefined : new Error());
 }
 
 export const hasMethod = (value: unknown, name: string): boolean =>

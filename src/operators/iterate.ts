@@ -2,6 +2,7 @@ import { aBoolean, aFunction, check, checkOptions, wholeFrom } from "../argument
 import { builtIn } from "../built-in.js";
 import { asFlow, narrow, type Node, node, nodeOf, type Step } from "../flow.js";
 import type { JobNode } from "../job.js";
+import { roundsIn } from "../plan/graph.js";
 import { totalOf } from "./results.js";
 
 /** The number of distinct items that the two flows have a different number of. */
@@ -43,6 +44,7 @@ export function iterate<A>(
       parent: nodeOf("iterate", step(asFlow(round))),
       options: {},
     });
+    if (!roundsIn(body).has(round)) return asFlow(body);
     const changes = untilStable ? differences(round, body) : undefined;
     return asFlow(node({ kind: "iterate", round, body, times, changes }));
   };

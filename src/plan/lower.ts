@@ -26,6 +26,8 @@ interface Scope extends Work {
 
 const scanning = (store: StoreId): Path[] => [{ input: { kind: "store", store }, ops: [] }];
 
+const isJoined = ({ ops }: Path): boolean => ops.some((op) => op.kind === "probe");
+
 class Lowering {
   readonly stores: Store[] = [];
   /** The nodes that the plan so far would compute more than once. */
@@ -66,7 +68,15 @@ class Lowering {
     let previous: Feed | undefined;
     sides.forEach(([paths, { key, value } = {}], side) => {
       for (const path of paths) {
-        const into = { kind: "into", store, leg: leg++, side, key, value } as const;
+        const into = {
+          kind: "into",
+          store,
+          leg: leg++,
+          side,
+          joined: isJoined(path),
+          key,
+          value,
+        } as const;
         previous = { ...path, into, after: spec.kind === "stream" ? previous : undefined };
         this.scopes[depth].feeds.push(previous);
       }
@@ -138,7 +148,8 @@ class Lowering {
         return stored({ kind: "components" }, { parent: node.parent });
       case "hold": {
         const cache = depth === 0 ? node.options.cache : undefined;
-        if (cache?.value.parts) return from({ kind: "cached", cache });
+        const starts = cache?.value.parts?.map(({ start }) => start);
+        if (cache && starts) return from({ kind: "cached", cache, starts });
         return stored({ kind: "hold", ...node.options, cache }, { parent: node.parent });
       }
       case "join":
@@ -156,7 +167,7 @@ class Lowering {
     const paths = this.read(node.parent, depth);
     // What follows a join runs inside message handlers, which cannot wait or tell where a run ends.
     const waits = node.op.kind === "mapAsync" || node.op.kind === "mapPartitions";
-    const cut = waits && paths.some(({ ops }) => ops.some((op) => op.kind === "probe"));
+    const cut = waits && paths.some(isJoined);
     return this.through(node, cut ? this.held(node.parent, paths) : paths, { ...node.op });
   }
 
@@ -168,7 +179,8 @@ class Lowering {
       (outward === 0 ? 2 * this.weigh(left.parent) < this.weigh(right.parent) : outward > 0);
     const [streamed, kept] = swapped ? [right, left] : [left, right];
     const keptDepth = this.depthOf(kept.parent);
-    const spec = { kind: "lookup", keysOnly: mode === "semi" || mode === "anti" } as const;
+    const keysOnly = mode === "semi" || mode === "anti";
+    const spec = { kind: "lookup", keysOnly, streamedBytes: this.weigh(streamed.parent) } as const;
     const store = this.store(spec, keptDepth, this.readKeyed(kept, keptDepth));
     const [paths] = this.readKeyed(streamed, depth);
     return this.through(node, paths, { kind: "probe", store, key: streamed.key!, mode, swapped });

@@ -13,8 +13,8 @@ export type StoreId = number;
 export type Store =
   | { readonly kind: "aggregate"; readonly aggregator: AggregatorSpec }
   | { readonly kind: "groups"; readonly sides: number }
-  /** The held side of a join. */
-  | { readonly kind: "lookup"; readonly keysOnly: boolean }
+  /** The held side of a join, and a guess at the size of the other. */
+  | { readonly kind: "lookup"; readonly keysOnly: boolean; readonly streamedBytes: number }
   | { readonly kind: "sort"; readonly order: SortOrder; readonly stable: boolean }
   | ({ readonly kind: "hold" } & HoldOptions)
   | { readonly kind: "components" }
@@ -32,7 +32,7 @@ export type Input =
     }
   | { readonly kind: "items"; readonly items: DriverOnly<Items> }
   | { readonly kind: "range"; readonly start: number; readonly end: number }
-  | { readonly kind: "cached"; readonly cache: CacheCell }
+  | { readonly kind: "cached"; readonly cache: CacheCell; readonly starts: readonly number[] }
   | { readonly kind: "store"; readonly store: StoreId };
 
 export interface Into {
@@ -42,6 +42,8 @@ export interface Into {
   readonly leg: number;
   /** Which side of a `groups` store. */
   readonly side: number;
+  /** Whether a join comes before it in its route, so that items arrive in no order. */
+  readonly joined: boolean;
   readonly key?: Handler;
   readonly value?: Handler;
 }

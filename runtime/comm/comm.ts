@@ -1,0 +1,239 @@
+// One rank's end of a run: batched messages on channels, under a budget of unhandled bytes.
+//
+// Handlers run only inside `poll`, which happens at `pace`, at `relieve`, and whenever the rank
+// awaits. Messages from one rank on one channel are handled in the order sent.
+import { Queue } from "../queue.js";
+import type { RunError } from "../run-error.js";
+import type { Transport } from "../transport/transport.js";
+import { bytesIn, HEADER_BYTES, type Parcel, Wire } from "../wire/wire.js";
+import { asRunError, packFailure, unpackFailure } from "./failure.js";
+import { decodeFrame, encodeFrame, type Frame, Kind } from "./frame.js";
+
+export type Receiver = (parcel: Parcel, tag: number, from: number) => void;
+
+export interface Channel {
+  /** Never waits. `tag` is any number that the receiver should have. */
+  send(to: number, parcel: Parcel, tag?: number): void;
+  /** Later messages are dropped. */
+  close(): void;
+}
+
+interface Line {
+  receive: Receiver | undefined;
+  level: number;
+  readonly inbox: Queue<Frame>;
+  /** Bytes sent and not yet handled. */
+  owed: number;
+}
+
+interface Waiter {
+  readonly done: () => boolean;
+  readonly resolve: () => void;
+  readonly reject: (error: RunError) => void;
+}
+
+/** The comm's own messages hold no value of the user's, and are understood before any set-up. */
+const ownWire = new Wire({ columnar: true, packs: true });
+
+export class Comm {
+  readonly rank: number;
+  readonly size: number;
+  /** Set, with `budget`, once the rank has its orders. */
+  wire = ownWire;
+  budget = Infinity;
+  /** The number of barriers passed. A message waits until its receiver has passed as many as its sender. */
+  epoch = 0;
+  sent = 0;
+  handled = 0;
+
+  private readonly lines = new Map<number, Line>();
+  private channels = 0;
+  /** The level of the handler that is running. */
+  private level = -1;
+  private collectives = 0;
+  private readonly contributions = new Map<string, Parcel>();
+  private waiters: Waiter[] = [];
+  private pollQueued = false;
+  private failure: RunError | undefined;
+  private closed = false;
+
+  constructor(private readonly transport: Transport) {
+    this.rank = transport.rank;
+    this.size = transport.size;
+    void this.serve();
+  }
+
+  /**
+   * Every rank opens the same channels in the same order; what comes early waits. A handler that
+   * `relays` may send and `relieve`, but only to channels that do not relay or were opened later.
+   * While it is stalled only those are served, so stalled ranks cannot wait for each other.
+   */
+  open(receive: Receiver, { relays = false } = {}): Channel {
+    const channel = this.channels++;
+    const line = Object.assign(this.line(channel), { receive, level: relays ? channel : Infinity });
+    return {
+      send: (to, parcel, tag = 0) => {
+        this.sent++;
+        line.owed += bytesIn(parcel);
+        this.post(to, Kind.Message, channel, tag, parcel);
+      },
+      close: () => void this.lines.delete(channel),
+    };
+  }
+
+  /** Runs the handlers of what has arrived. Throws if the run has failed. */
+  poll(): void {
+    if (this.failure) throw this.failure;
+    for (let frame; (frame = this.transport.receive());) this.accept(decodeFrame(frame));
+    for (let again = true; again;) {
+      again = false;
+      for (const line of this.lines.values()) {
+        while (line.level > this.level && (line.inbox.peek()?.epoch ?? Infinity) <= this.epoch) {
+          this.handle(line, line.inbox.shift()!);
+          again = true;
+        }
+      }
+    }
+    if (this.waiters.length === 0) return;
+    this.waiters = this.waiters.filter((waiter) => !waiter.done() || void waiter.resolve());
+  }
+
+  /** Serves messages until `done`, which is asked again after each poll. */
+  until(done: () => boolean): Promise<void> {
+    return new Promise((resolve, reject) => {
+      if (this.failure) return reject(this.failure);
+      this.waiters.push({ done, resolve, reject });
+      this.pollSoon();
+    });
+  }
+
+  /** Rejects when the run fails, and never resolves. */
+  failed(): Promise<never> {
+    return this.until(() => false) as Promise<never>;
+  }
+
+  /** For a producer between batches: serves the inbox, and gives a promise if it should wait. */
+  pace(): Promise<void> | undefined {
+    this.poll();
+    return this.overBudget() ? this.until(() => !this.overBudget()) : this.transport.turn();
+  }
+
+  /** As `pace`, for a producer that cannot await: it blocks the thread. */
+  relieve(): void {
+    this.poll();
+    while (this.overBudget() && this.transport.block()) this.poll();
+  }
+
+  /** Numbers a collective. Every rank enters the same ones in the same order. */
+  nextCollective(): number {
+    return this.collectives++;
+  }
+
+  contribute(to: number, collective: number, parcel: Parcel): void {
+    this.post(to, Kind.Collective, collective, 0, parcel);
+  }
+
+  async contribution(from: number, collective: number): Promise<Parcel> {
+    const name = `${collective}:${from}`;
+    await this.until(() => this.contributions.has(name));
+    const parcel = this.contributions.get(name)!;
+    this.contributions.delete(name);
+    return parcel;
+  }
+
+  /** Ends this rank's part in the run, and tells rank 0 why. The first failure stands. */
+  fail(error: unknown): RunError {
+    if (this.failure) return this.failure;
+    const failure = (this.failure = asRunError(error));
+    if (this.rank !== 0 && !this.closed) {
+      this.post(0, Kind.Failure, 0, 0, ownWire.seal([packFailure(failure)]));
+    }
+    for (const waiter of this.waiters.splice(0)) waiter.reject(failure);
+    return failure;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.lines.clear();
+    this.transport.close();
+  }
+
+  private async serve(): Promise<void> {
+    try {
+      while (!this.closed) {
+        this.poll();
+        await this.transport.wait();
+      }
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private pollSoon(): void {
+    if (this.pollQueued) return;
+    this.pollQueued = true;
+    queueMicrotask(() => {
+      this.pollQueued = false;
+      try {
+        if (!this.closed) this.poll();
+      } catch (error) {
+        this.fail(error);
+      }
+    });
+  }
+
+  private line(channel: number): Line {
+    let line = this.lines.get(channel);
+    if (!line) {
+      line = { receive: undefined, level: -1, inbox: new Queue(), owed: 0 };
+      this.lines.set(channel, line);
+    }
+    return line;
+  }
+
+  private overBudget(): boolean {
+    let owed = 0;
+    for (const line of this.lines.values()) if (line.level > this.level) owed += line.owed;
+    return owed > this.budget;
+  }
+
+  private post(to: number, kind: Kind, channel: number, tag: number, parcel: Parcel): void {
+    if (this.closed) return;
+    const frame = { kind, from: this.rank, channel, epoch: this.epoch, tag, parcel };
+    if (to !== this.rank) return this.transport.send(to, encodeFrame(frame));
+    this.accept(frame);
+    this.pollSoon();
+  }
+
+  private accept(frame: Frame): void {
+    const { kind, channel } = frame;
+    if (kind === Kind.Message) {
+      if (channel >= this.channels || this.lines.has(channel)) this.line(channel).inbox.push(frame);
+      else this.handled++;
+    } else if (kind === Kind.Ack) {
+      const line = this.lines.get(channel);
+      if (line) line.owed -= frame.tag;
+    } else if (kind === Kind.Collective) {
+      this.contributions.set(`${channel}:${frame.from}`, frame.parcel);
+    } else {
+      const [report] = ownWire.open(frame.parcel);
+      throw this.fail(unpackFailure(report as Uint8Array));
+    }
+  }
+
+  private handle(line: Line, { from, channel, tag, parcel }: Frame): void {
+    const outer = this.level;
+    const bytes = bytesIn(parcel);
+    this.level = line.level;
+    try {
+      line.receive!(parcel, tag, from);
+    } catch (error) {
+      throw this.fail(error);
+    } finally {
+      this.level = outer;
+    }
+    this.handled++;
+    if (from === this.rank) line.owed -= bytes;
+    else this.post(from, Kind.Ack, channel, bytes, new Uint8Array(HEADER_BYTES));
+  }
+}

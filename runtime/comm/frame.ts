@@ -1,0 +1,35 @@
+import type { Parcel } from "../wire/wire.js";
+
+export const enum Kind {
+  /** For a channel's handler. Only these are counted and acknowledged. */
+  Message,
+  /** `tag` bytes that were sent on `channel` have been handled. */
+  Ack,
+  /** A step of collective number `channel`. */
+  Collective,
+  Failure,
+}
+
+export interface Frame {
+  readonly kind: Kind;
+  readonly from: number;
+  readonly channel: number;
+  /** The number of barriers that the sender had passed. */
+  readonly epoch: number;
+  readonly tag: number;
+  readonly parcel: Parcel;
+}
+
+/** Writes the header into the room at the front of the parcel, which has to be packed. */
+export function encodeFrame({ kind, from, channel, epoch, tag, parcel }: Frame): Uint8Array {
+  const bytes = parcel as Uint8Array;
+  new Int32Array(bytes.buffer, bytes.byteOffset, 4).set([kind, from, channel, epoch]);
+  new Float64Array(bytes.buffer, bytes.byteOffset + 16, 1)[0] = tag;
+  return bytes;
+}
+
+export function decodeFrame(parcel: Uint8Array): Frame {
+  const [kind, from, channel, epoch] = new Int32Array(parcel.buffer, parcel.byteOffset, 4);
+  const tag = new Float64Array(parcel.buffer, parcel.byteOffset + 16, 1)[0];
+  return { kind, from, channel, epoch, tag, parcel };
+}

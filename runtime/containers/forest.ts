@@ -1,0 +1,53 @@
+import { compare } from "../../src/order.js";
+import { grown } from "./columns.js";
+import type { KeyList } from "./key-list.js";
+import { KeyTable } from "./key-table.js";
+
+/** Union-find over structural keys, on one rank. */
+export class Forest {
+  readonly table = new KeyTable();
+  /** By slot: the parent plus 1, or for a root one less than its tree's size, negated. */
+  private parents = new Int32Array(16);
+
+  /** Joins keys 0 and 1, 2 and 3, and so on. */
+  addEdges(ends: KeyList): void {
+    const slots = this.table.slotsOf(ends, true);
+    if (this.table.size > this.parents.length) this.parents = grown(this.parents, this.table.size);
+    const { parents } = this;
+    for (let at = 0; at < slots.length; at += 2) {
+      const a = this.rootOf(slots[at]);
+      const b = this.rootOf(slots[at + 1]);
+      if (a === b) continue;
+      const larger = parents[a] <= parents[b] ? a : b;
+      const smaller = a + b - larger;
+      parents[larger] += parents[smaller] - 1;
+      parents[smaller] = larger + 1;
+    }
+  }
+
+  /** By slot: the slot of the smallest key in its set. */
+  smallest(): Int32Array {
+    const { keys, size } = this.table;
+    const { codes } = keys;
+    const integers = keys.offsets.length === 0;
+    const least = new Int32Array(size);
+    for (let slot = 0; slot < size; slot++) least[slot] = slot;
+    for (let slot = 0; slot < size; slot++) {
+      const root = this.rootOf(slot);
+      const best = least[root];
+      if (integers ? codes[slot] < codes[best] : compare(keys.keyAt(slot), keys.keyAt(best)) < 0) {
+        least[root] = slot;
+      }
+    }
+    for (let slot = 0; slot < size; slot++) least[slot] = least[this.rootOf(slot)];
+    return least;
+  }
+
+  private rootOf(slot: number): number {
+    const { parents } = this;
+    for (let parent; (parent = parents[slot]) > 0; slot = parent - 1) {
+      if (parents[parent - 1] > 0) parents[slot] = parents[parent - 1];
+    }
+    return slot;
+  }
+}

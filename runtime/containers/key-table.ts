@@ -1,0 +1,116 @@
+import { isSmallInteger, KeyList } from "./key-list.js";
+
+/** How many keys' cache lines are asked for before any is probed. */
+const LOOKAHEAD = 64;
+
+function scramble(code: number): number {
+  const bits = Math.imul(code ^ (code >>> 16), 0x21f0aaad);
+  return Math.imul(bits ^ (bits >>> 15), 0x735a2d97);
+}
+
+/**
+ * Numbers structurally distinct keys 0, 1, 2, … as they come. Whatever belongs to a key lives in
+ * the caller's columns, at that slot.
+ */
+export class KeyTable {
+  readonly keys = new KeyList();
+  /**
+   * Open addressing over pairs: a code, and then slot + 1 for a small integer, its negative for any
+   * other key, or 0 for nothing. An integer is thus found without a second memory access.
+   * A key's place is the top bits of its scrambled code, so growing walks both tables in order.
+   */
+  private cells = new Int32Array(2 * 16);
+  private shift = 28;
+  /** Keeps the loads of `prefetch` from being optimised away. */
+  protected fetched = 0;
+
+  get size(): number {
+    return this.keys.length;
+  }
+
+  clear(): void {
+    this.cells.fill(0);
+    this.keys.clear();
+  }
+
+  /** Adds the key if it is new. */
+  slotOf(key: unknown): number {
+    const { keys } = this;
+    if (isSmallInteger(key)) {
+      const at = this.placeOfInteger(key | 0);
+      const entry = this.cells[at + 1];
+      return entry !== 0 ? entry - 1 : this.enter(at, key, keys.addInteger(key), 1);
+    }
+    const code = keys.draft(key);
+    const at = this.placeOfUnits(code, keys.units, keys.startOf(keys.length), keys.end);
+    const entry = this.cells[at + 1];
+    return entry !== 0 ? -entry - 1 : this.enter(at, code, keys.addDraft(code, key), -1);
+  }
+
+  /** The slots of many keys. New ones are added, in order, or without `add` get -1. */
+  slotsOf(others: KeyList, add: boolean): Int32Array {
+    const { codes, units, length } = others;
+    const slots = new Int32Array(length);
+    for (let index = 0; index < length; index++) {
+      if (index % LOOKAHEAD === 0) this.prefetch(codes, index, Math.min(length, index + LOOKAHEAD));
+      const code = codes[index];
+      const from = others.startOf(index);
+      const to = others.startOf(index + 1);
+      const at = from === to ? this.placeOfInteger(code) : this.placeOfUnits(code, units, from, to);
+      const entry = this.cells[at + 1];
+      slots[index] =
+        entry !== 0 || !add
+          ? Math.abs(entry) - 1
+          : this.enter(at, code, this.keys.addFrom(others, index), from === to ? 1 : -1);
+    }
+    return slots;
+  }
+
+  // These loads depend on nothing and decide no branch, so their cache misses overlap.
+  private prefetch(codes: Int32Array, from: number, to: number): void {
+    const { cells, shift } = this;
+    let sum = 0;
+    for (let at = from; at < to; at++) sum ^= cells[(scramble(codes[at]) >>> shift) << 1];
+    this.fetched = sum & 1;
+  }
+
+  private placeOfInteger(key: number): number {
+    const { cells } = this;
+    const mask = cells.length - 1;
+    for (let at = (scramble(key) >>> this.shift) << 1; ; at = (at + 2) & mask) {
+      const entry = cells[at + 1];
+      if (entry === 0 || (cells[at] === key && entry > 0)) return at;
+    }
+  }
+
+  private placeOfUnits(code: number, units: Uint16Array, from: number, to: number): number {
+    const { cells, keys } = this;
+    const mask = cells.length - 1;
+    for (let at = (scramble(code) >>> this.shift) << 1; ; at = (at + 2) & mask) {
+      const entry = cells[at + 1];
+      if (entry === 0) return at;
+      if (cells[at] === code && entry < 0 && keys.matches(-entry - 1, units, from, to)) return at;
+    }
+  }
+
+  private enter(at: number, code: number, slot: number, sign: 1 | -1): number {
+    this.cells[at] = code;
+    this.cells[at + 1] = sign * (slot + 1);
+    if (slot * 16 >= this.cells.length * 5) this.grow();
+    return slot;
+  }
+
+  private grow(): void {
+    const old = this.cells;
+    const cells = (this.cells = new Int32Array(old.length * 2));
+    const shift = --this.shift;
+    const mask = cells.length - 1;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let at = (scramble(old[from]) >>> shift) << 1;
+      while (cells[at + 1] !== 0) at = (at + 2) & mask;
+      cells[at] = old[from];
+      cells[at + 1] = old[from + 1];
+    }
+  }
+}

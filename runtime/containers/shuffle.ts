@@ -1,0 +1,60 @@
+import type { Channel, Comm } from "../comm/comm.js";
+import { FrameSize } from "../comm/frame-size.js";
+import type { Lane } from "../wire/lanes.js";
+import type { Parcel } from "../wire/wire.js";
+import { groupIndices, pick } from "./columns.js";
+import { KEY_LANES, KeyList, ownerOf } from "./key-list.js";
+
+/** Keys, and lanes with a value for each. */
+export interface KeyedRows {
+  readonly keys: KeyList;
+  readonly lanes: readonly Lane[];
+}
+
+export function openRows(comm: Comm, parcel: Parcel): KeyedRows {
+  const lanes = comm.wire.open(parcel);
+  return { keys: KeyList.fromLanes(lanes), lanes: lanes.slice(KEY_LANES) };
+}
+
+/** Sends keyed rows to the ranks that own their keys. Collective to make. */
+export class Shuffle {
+  readonly channel: Channel;
+  private readonly frame: FrameSize;
+
+  constructor(
+    private readonly comm: Comm,
+    receive: (rows: KeyedRows, tag: number) => void,
+    options?: { relays: boolean },
+  ) {
+    this.frame = new FrameSize(comm.budget);
+    this.channel = comm.open((parcel, tag) => receive(openRows(comm, parcel), tag), options);
+  }
+
+  /** How many rows to gather before sending, so that frames are full and the budget holds. */
+  get batchRows(): number {
+    return this.frame.rows * Math.min(this.comm.size, 16);
+  }
+
+  /** Copies the chosen rows into a parcel that the receiver understands. */
+  seal({ keys, lanes }: KeyedRows, indices: Int32Array): Parcel {
+    const picked = [...keys.toLanes(indices), ...lanes.map((lane) => pick(lane, indices))];
+    return this.frame.learn(indices.length, this.comm.wire.seal(picked));
+  }
+
+  send(rows: KeyedRows, tag = 0): void {
+    const { codes, length } = rows.keys;
+    const { size, rank } = this.comm;
+    const owners = new Int32Array(length);
+    if (size > 1) for (let at = 0; at < length; at++) owners[at] = ownerOf(codes[at], size);
+    const { order, starts } = groupIndices(owners, size);
+    // Each rank starts with its neighbour, so that all do not send to rank 0 first.
+    for (let step = 1; step <= size; step++) {
+      const to = (rank + step) % size;
+      for (let from = starts[to]; from < starts[to + 1];) {
+        const indices = order.subarray(from, Math.min(starts[to + 1], from + this.frame.rows));
+        this.channel.send(to, this.seal(rows, indices), tag);
+        from += indices.length;
+      }
+    }
+  }
+}

@@ -1,0 +1,67 @@
+// The threads that serve as ranks. Idle ones are kept for the next run, and do not keep the process alive.
+import { SHARE_ENV, Worker } from "node:worker_threads";
+import { RunError } from "./run-error.js";
+import { soloTransport } from "./transport/solo.js";
+import { makeSeats, ThreadTransport } from "./transport/threads.js";
+import type { Transport } from "./transport/transport.js";
+
+/** Rank 0's hold on the other ranks of one run. */
+export interface Crew {
+  readonly transport: Transport;
+  /** Whether the process should stay alive for them. */
+  keepAlive(alive: boolean): void;
+  /** After a failure they may be anywhere, even in an endless loop, so they are stopped. */
+  dismiss(succeeded: boolean): void;
+}
+
+const MAX_IDLE = 256;
+const idle = new Set<Worker>();
+
+function start(): Worker {
+  const entry = new URL("./worker.js", import.meta.url);
+  const options = { argv: process.argv.slice(2), env: SHARE_ENV } as const;
+  // Threads inherit Node's flags, and --input-type refuses a file.
+  const worker = process.execArgv.some((flag) => flag.startsWith("--input-type"))
+    ? new Worker(`import(${JSON.stringify(entry)})`, { ...options, eval: true })
+    : new Worker(entry, options);
+  const forget = (): void => void idle.delete(worker);
+  return worker.on("error", forget).on("exit", forget);
+}
+
+function lost(rank: number, cause: unknown): RunError {
+  const outOfMemory = (cause as { code?: string } | undefined)?.code === "ERR_WORKER_OUT_OF_MEMORY";
+  const why = outOfMemory
+    ? "it ran out of memory. Raise Node's --max-old-space-size, or hold less (aggregate rather than mapGroups)."
+    : typeof cause === "number"
+      ? `its thread exited with code ${cause}. Does a handler call process.exit?`
+      : `an error was thrown outside any handler, as from a timer or a promise that nothing awaits: ${String(cause)}`;
+  return new RunError("RANK_LOST", `Rank ${rank} stopped: ${why}`, { cause });
+}
+
+export function hire(ranks: number): Crew {
+  if (ranks === 1) return { transport: soloTransport(), keepAlive() {}, dismiss() {} };
+  const [own, ...seats] = makeSeats(ranks);
+  const transport = new ThreadTransport(own);
+  const hired = seats.map((seat) => {
+    const [worker = start()] = idle;
+    idle.delete(worker);
+    const onLoss = (cause: unknown): void => transport.lose(lost(seat.rank, cause));
+    worker.on("error", onLoss).on("exit", onLoss).ref();
+    worker.postMessage(
+      seat,
+      seat.ports.filter((port) => port !== undefined),
+    );
+    return { worker, onLoss };
+  });
+  return {
+    transport,
+    keepAlive: (alive) => hired.forEach(({ worker }) => (alive ? worker.ref() : worker.unref())),
+    dismiss(succeeded) {
+      for (const { worker, onLoss } of hired.splice(0)) {
+        worker.off("error", onLoss).off("exit", onLoss).unref();
+        if (succeeded && idle.size < MAX_IDLE) idle.add(worker);
+        else void worker.terminate();
+      }
+    },
+  };
+}

@@ -1,0 +1,120 @@
+// One run, as rank 0 sees it.
+import { availableParallelism } from "node:os";
+import { handlersIn } from "../../src/handler.js";
+import type { JobNode } from "../../src/job.js";
+import { broadcastLanes } from "../comm/collectives.js";
+import { Comm } from "../comm/comm.js";
+import { type Crew, hire } from "../crew.js";
+import type { Deliver, Orders } from "../execute/context.js";
+import { execute, type Outcome } from "../execute/execute.js";
+import { type PackedOrders, packOrders, unpackOrders } from "../execute/orders.js";
+import { finishInput } from "../io/index.js";
+import { launcher } from "../launcher.js";
+import { RunError } from "../run-error.js";
+import { isShippable, projectClasses } from "../shipping/index.js";
+import { Wire } from "../wire/wire.js";
+import { explainJob } from "./explain.js";
+import { checked, DEFAULT_BUFFER_BYTES, type RunOptions } from "./options.js";
+import { inputsOf, planOf, Sources } from "./prepare.js";
+import { defaultRanks, refuseUncompiled } from "./rank-count.js";
+
+interface Prepared {
+  readonly ranks: number;
+  readonly orders: Orders;
+  /** Absent where handlers are used as they are. */
+  readonly packed?: PackedOrders;
+}
+
+function prepare(job: JobNode, options: RunOptions): Prepared {
+  const fast = options.optimize ?? true;
+  const settings = { fast, bufferBytes: options.bufferBytes ?? DEFAULT_BUFFER_BYTES };
+  if (launcher.explain) {
+    launcher.explain.print(explainJob(job, launcher.explain.format, fast));
+    return {
+      ranks: 1,
+      orders: { ...settings, plan: planOf(job, () => 0, fast), inputs: new Map(), dry: true },
+    };
+  }
+  const asked = options.ranks ?? launcher.ranks;
+  const cores = availableParallelism();
+  const sources = new Sources(asked ?? cores);
+  const plan = checked(() => planOf(job, sources.bytesOf, fast));
+  const handlers = handlersIn(plan);
+  const shippable = handlers.every(({ code }) => isShippable(code));
+  const ranks = asked ?? (shippable ? defaultRanks(plan, sources.bytesOf, cores) : 1);
+  if (ranks > 1 && !shippable) refuseUncompiled(handlers, ranks);
+  // Progress is counted in splits, and one rank alone would not cut any.
+  const cutFor = launcher.onProgress ? Math.max(2, ranks) : ranks;
+  const orders = {
+    ...settings,
+    plan,
+    inputs: inputsOf(plan, (source) => sources.planOf(source, cutFor)),
+    dry: false,
+  };
+  const packs = ranks > 1 || (shippable && handlers.length > 0);
+  return { ranks, orders, packed: packs ? packOrders(orders) : undefined };
+}
+
+async function lead(
+  comm: Comm,
+  { orders, packed }: Prepared,
+  deliver: Deliver | undefined,
+): Promise<Outcome> {
+  if (packed) {
+    orders = await unpackOrders(await broadcastLanes(comm, () => packed.lanes), packed.originals);
+  }
+  comm.wire = new Wire({
+    classes: projectClasses,
+    columnar: orders.fast,
+    packs: packed !== undefined,
+  });
+  return (await execute(comm, orders, { deliver, onProgress: launcher.onProgress }))!;
+}
+
+export function reportOn({ inputs }: Orders, { reports }: Outcome, onNotice = printNotice): void {
+  [...inputs.values()]
+    .flatMap((input, at) => finishInput(input, reports[at]))
+    .forEach((n) => onNotice(n));
+}
+
+function printNotice(notice: string): void {
+  process.stderr.write(`rankflow: ${notice}\n`);
+}
+
+export const aborted = (signal: AbortSignal): RunError =>
+  new RunError("ABORTED", "The run was stopped by its AbortSignal.", { cause: signal.reason });
+
+export interface Run {
+  readonly result: Promise<unknown>;
+  readonly crew: Crew;
+  stop(error: RunError): void;
+}
+
+/** Files are listed and captures are read before this returns. */
+export function startRun(job: JobNode, options: RunOptions, deliver?: Deliver): Run {
+  const { signal } = options;
+  if (signal?.aborted) throw aborted(signal);
+  const prepared = prepare(job, options);
+  const crew = hire(prepared.ranks);
+  const comm = new Comm(crew.transport);
+  const abort = (): void => void comm.fail(aborted(signal!));
+  signal?.addEventListener("abort", abort);
+
+  async function finish(): Promise<unknown> {
+    let outcome: Outcome | undefined;
+    try {
+      // Rank 0 may be awaiting a handler when the run fails.
+      outcome = await Promise.race([lead(comm, prepared, deliver), comm.failed()]);
+    } catch (error) {
+      throw comm.fail(error);
+    } finally {
+      signal?.removeEventListener("abort", abort);
+      comm.close();
+      crew.dismiss(outcome !== undefined);
+      launcher.onProgress?.(undefined);
+    }
+    reportOn(prepared.orders, outcome, options.onNotice);
+    return outcome.value;
+  }
+  return { result: finish(), crew, stop: (error) => void comm.fail(error) };
+}

@@ -1,0 +1,40 @@
+import { aBoolean, aFunction, checkOptions, wholeFrom } from "../../src/arguments.js";
+import { RunError } from "../run-error.js";
+
+export interface RunOptions {
+  /** Default: the launcher's `--ranks`, else every core if the code is compiled and the input is worth it, else 1. */
+  ranks?: number;
+  signal?: AbortSignal;
+  /** For each rank, the bytes of messages that may be sent and not yet handled. Default: 8 MiB. */
+  bufferBytes?: number;
+  /** False turns every fast path off. The result is the same. */
+  optimize?: boolean;
+  /** Gets what a run has to say besides its result, such as skipped rows. Default: standard error. */
+  onNotice?: (notice: string) => void;
+}
+
+export const DEFAULT_BUFFER_BYTES = 8 * 2 ** 20;
+
+export const runRules = {
+  ranks: wholeFrom(1),
+  signal: { expected: "an AbortSignal", accepts: (value: unknown) => value instanceof AbortSignal },
+  bufferBytes: {
+    expected: "a whole number from 1 to 2 ** 30",
+    accepts: (value: unknown) => wholeFrom(1).accepts(value) && (value as number) <= 2 ** 30,
+  },
+  optimize: aBoolean,
+  onNotice: aFunction,
+};
+
+/** Runs checks that throw `TypeError`, for callers who are promised a `RunError`. */
+export function checked<T>(check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof TypeError ? new RunError("BAD_ARGUMENT", error.message) : error;
+  }
+}
+
+export function checkRunOptions(caller: string, options: RunOptions): void {
+  checked(() => checkOptions(caller, options, runRules));
+}

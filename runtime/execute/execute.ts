@@ -1,0 +1,57 @@
+import { type Loop, type Stage, type StoreId, storesOf } from "../../src/plan/plan.js";
+import { broadcast, gather } from "../comm/collectives.js";
+import type { Comm } from "../comm/comm.js";
+import type { Context, Hooks, Orders } from "./context.js";
+import { runPhase } from "./phase.js";
+import { resultOf } from "./result.js";
+
+async function runLoop(context: Context, loop: Loop): Promise<void> {
+  const { comm, stores } = context;
+  const { changes } = loop;
+  const move = (from: StoreId, to: StoreId): void => {
+    stores.set(to, stores.get(from)!);
+    stores.delete(from);
+  };
+  move(loop.initial, loop.state);
+  for (let round = 0, stable = false; round < loop.times && !stable; round++) {
+    await runStages(context, loop.body);
+    move(loop.next, loop.state);
+    stable = context.dry;
+    if (!changes) continue;
+    stable ||= await broadcast(comm, () => resultOf(context, changes) === 0);
+    for (const store of storesOf(changes)) stores.delete(store);
+  }
+  move(loop.state, loop.final);
+  for (const store of loop.frees) stores.delete(store);
+}
+
+async function runStages(context: Context, stages: readonly Stage[]): Promise<void> {
+  for (const stage of stages) {
+    await (stage.kind === "loop" ? runLoop(context, stage) : runPhase(context, stage));
+  }
+}
+
+/** What rank 0 has at the end. */
+export interface Outcome {
+  readonly value: unknown;
+  /** For each source, in the order of `Orders.inputs`, what each rank's reader reported. */
+  readonly reports: ReadonlyArray<readonly unknown[]>;
+}
+
+/** Collective: carries the orders out. `beforeLeaving` runs before rank 0 may call the run done. */
+export async function execute(
+  comm: Comm,
+  orders: Orders,
+  hooks: Hooks,
+  beforeLeaving?: () => Promise<void>,
+): Promise<Outcome | undefined> {
+  comm.budget = orders.bufferBytes;
+  const context: Context = { ...orders, ...hooks, comm, stores: new Map(), reports: new Map() };
+  await runStages(context, orders.plan.stages);
+  await beforeLeaving?.();
+  const sources = [...orders.inputs.keys()];
+  const byRank = await gather(comm, [sources.map((source) => context.reports.get(source))]);
+  if (comm.rank !== 0) return undefined;
+  const reports = sources.map((_, at) => byRank.map((own) => own[at]));
+  return { value: resultOf(context, orders.plan.result), reports };
+}

@@ -1,0 +1,75 @@
+// The operators that are a few lines inside the loop.
+import type { Handler } from "../../../src/handler.js";
+import { absorb, draw } from "../../random.js";
+import type { Chain } from "../chain.js";
+import type { Operator } from "../operator.js";
+
+type Emit = Operator["emit"];
+
+export function fused(
+  kind: "map" | "flatMap" | "filter" | "filterMap" | "mapGroups",
+  f: Handler,
+  chain: Chain,
+  then: Emit,
+): Operator {
+  const emitters: Record<typeof kind, Emit> = {
+    map: (code, item) => then(code, code.call(f, item)),
+    mapGroups: (code, pair) => then(code, code.call(f, `${pair}[0]`, `${pair}[1]`)),
+    filter: (code, item) => code.block(`if (${code.call(f, item)})`, () => then(code, item)),
+    filterMap(code, item) {
+      const option = code.call(f, item);
+      code.block(`if (${option}._tag === "Some")`, () =>
+        then(code, code.constant("item", `${option}.value`)),
+      );
+      code.line(
+        `else if (${option}._tag !== "None") throw new TypeError("its result is not an fp-ts Option");`,
+      );
+    },
+    flatMap(code, item) {
+      const each = code.fresh("item");
+      code.block(`for (const ${each} of ${code.call(f, item)})`, () => {
+        then(code, each);
+        // One item may give any number, so the budget is kept in here too.
+        code.line(
+          `if ((++ticks & 0x3fff) === 0 && ${code.bind("chain", chain)}.relieve()) return;`,
+        );
+        if (code.stopsEarly) code.line(`if (${code.bind("chain", chain)}.isFull()) return;`);
+        code.enter(f);
+      });
+    },
+  };
+  return { emit: emitters[kind] };
+}
+
+export function sampling(
+  { fraction, seed }: { fraction: number; seed: number },
+  then: Emit,
+): Operator {
+  let stream = 0;
+  let position = 0;
+  const keeps = (): boolean => draw(stream, position++) < fraction;
+  return {
+    begin({ index, start }) {
+      stream = absorb(absorb(0, seed), start === undefined ? index : 0);
+      position = start ?? 0;
+    },
+    emit: (code, item) => code.block(`if (${code.bind("keeps", keeps)}())`, () => then(code, item)),
+  };
+}
+
+export function indexing(then: Emit): Operator {
+  const counter = { next: 0 };
+  return {
+    begin: ({ start }) => void (counter.next = start!),
+    emit: (code, item) =>
+      then(code, code.constant("pair", `[${item}, ${code.bind("counter", counter)}.next++]`)),
+  };
+}
+
+export function pairing(value: unknown, then: Emit): Operator {
+  const side = { value };
+  return {
+    emit: (code, item) =>
+      then(code, code.constant("pair", `[${item}, ${code.bind("side", side)}.value]`)),
+  };
+}

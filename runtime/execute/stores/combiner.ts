@@ -1,0 +1,142 @@
+import type { Into } from "../../../src/plan/plan.js";
+import { grown } from "../../containers/columns.js";
+import { KeyTable } from "../../containers/key-table.js";
+import type { Shuffle } from "../../containers/shuffle.js";
+import type { Dictionary } from "../../io/batch.js";
+import type { Cell } from "../aggregators/cells.js";
+import type { Code } from "../code.js";
+import type { Operator } from "../operator.js";
+
+/** Fewer rows a key than this, and looking keys up costs more than it saves. */
+const WORTHWHILE = 1.5;
+/** How many tables' worth of rows go uncombined before combining is tried again. */
+const RESPITE = 32;
+/** Objects cost far more to send than numbers, so more of them are kept. */
+const OBJECT_FACTOR = 8;
+/** Rows that are not combined are sent while they are still in the cache. */
+const UNCOMBINED_DIVISOR = 8;
+const MAX_MEMOS = 32;
+
+/**
+ * Aggregates on the rank that has the items, in a table of bounded size that is sent to the keys'
+ * owners whenever it fills. Where keys hardly repeat it stops looking them up, and each row gets a
+ * slot of its own.
+ */
+export class Combiner implements Operator {
+  /** The loop reads and writes these three. */
+  filled = 0;
+  rows = 0;
+  limit: number;
+  private readonly table = new KeyTable();
+  private readonly states: Array<Float64Array | unknown[]>;
+  /** For each dictionary: by a word's id, its slot plus 1. */
+  private readonly memos = new Map<Dictionary, Int32Array>();
+  private uncombinedFlushes = 0;
+
+  constructor(
+    private readonly into: Into,
+    private readonly cells: readonly Cell[],
+    private readonly shuffle: Shuffle,
+    private readonly capacity: number,
+    private readonly fast: boolean,
+  ) {
+    this.limit = capacity;
+    this.states = cells.map((cell) =>
+      cell.kind === "state" ? [] : new Float64Array(capacity * OBJECT_FACTOR),
+    );
+  }
+
+  emit(code: Code, item: string): void {
+    const self = code.bind("combiner", this);
+    const slot = this.emitSlot(code, self, item);
+    const value = this.into.value ? code.call(this.into.value, item) : item;
+    const inputs = this.cells.map((cell) => {
+      if (!cell.of) return cell.kind === "state" ? value : "1";
+      return cell.kind !== "state" || cell.numeric
+        ? code.callForNumber(cell.of, value)
+        : code.call(cell.of, value);
+    });
+    const update = (isFirst: boolean): void =>
+      this.cells.forEach((cell, at) => {
+        const state = `${code.bind("states", this.states[at])}[${slot}]`;
+        code.line(
+          `${state} = ${updated(code, cell, isFirst ? undefined : state, inputs[at], value)};`,
+        );
+      });
+    code.line(`${self}.rows++;`);
+    code.block(`if (${slot} < ${self}.filled)`, () => update(false));
+    code.block("else", () => {
+      update(true);
+      code.line(`if (++${self}.filled >= ${self}.limit) ${self}.overflow();`);
+    });
+  }
+
+  slotOf(key: unknown): number {
+    return this.uncombinedFlushes > 0 ? this.table.keys.add(key) : this.table.slotOf(key);
+  }
+
+  memoFor(dictionary: Dictionary): Int32Array {
+    let memo = this.memos.get(dictionary) ?? new Int32Array(0);
+    if (memo.length < dictionary.words.length) {
+      this.memos.set(dictionary, (memo = grown(memo, dictionary.words.length)));
+    }
+    return memo;
+  }
+
+  /** Readers replace their dictionaries now and then, and the old ones should not pile up here. */
+  end(): void {
+    if (this.memos.size > MAX_MEMOS) this.memos.clear();
+  }
+
+  overflow(): void {
+    const objects = this.states.some((states) => typeof states[0] !== "number");
+    if (objects && this.limit < this.capacity * OBJECT_FACTOR) {
+      this.limit = this.capacity * OBJECT_FACTOR;
+      return;
+    }
+    const wasCombining = this.uncombinedFlushes === 0;
+    const futile = this.fast && !objects && this.rows < WORTHWHILE * this.filled;
+    this.close();
+    if (objects) return void (this.uncombinedFlushes = 0);
+    if (!wasCombining) this.uncombinedFlushes--;
+    else if (futile) this.uncombinedFlushes = RESPITE * UNCOMBINED_DIVISOR;
+    this.limit = Math.ceil(this.capacity / (this.uncombinedFlushes > 0 ? UNCOMBINED_DIVISOR : 1));
+  }
+
+  close(): void {
+    const { table } = this;
+    this.shuffle.send({ keys: table.keys, lanes: this.states });
+    if (this.uncombinedFlushes > 0) table.keys.clear();
+    else table.clear();
+    for (const states of this.states) if (Array.isArray(states)) states.length = 0;
+    for (const memo of this.memos.values()) memo.fill(0);
+    this.filled = this.rows = 0;
+  }
+
+  private emitSlot(code: Code, self: string, item: string): string {
+    if (!this.into.key) return code.constant("slot", `${self}.filled > 0 ? 0 : ${self}.slotOf(0)`);
+    const key = code.call(this.into.key, item);
+    // A key that is one of the row's words is found by the word's id, without reading its text.
+    const choices = code.words.map(({ word, id, dictionary }) => {
+      const memo = code.fresh("memo");
+      code.setUp.push(`const ${memo} = ${self}.memoFor(${dictionary});`);
+      return `${key} === ${word} ? (${memo}[${id}] ||= ${self}.slotOf(${key}) + 1) - 1 : `;
+    });
+    return code.constant("slot", `${choices.join("")}${self}.slotOf(${key})`);
+  }
+}
+
+function updated(
+  code: Code,
+  cell: Cell,
+  state: string | undefined,
+  input: string,
+  item: string,
+): string {
+  if (cell.kind === "sum") return `${state ?? 0} + ${input}`;
+  if (cell.kind !== "state") return state ? `Math.${cell.kind}(${state}, ${input})` : input;
+  code.enter(cell.adder);
+  const args = cell.takesItem ? `${input}, ${item}` : input;
+  if (state) return `${code.bind("add", cell.add)}(${state}, ${args})`;
+  return cell.first ? `${code.bind("first", cell.first)}(${args})` : input;
+}

@@ -1,0 +1,70 @@
+import { builtIn } from "../../../src/built-in.js";
+import type { Into } from "../../../src/plan/plan.js";
+import { allReduce, barrier } from "../../comm/collectives.js";
+import type { Comm } from "../../comm/comm.js";
+import { Buckets } from "../../containers/buckets.js";
+import { KeyTable } from "../../containers/key-table.js";
+import { type KeyedRows, openRows, Shuffle } from "../../containers/shuffle.js";
+import { bytesIn, type Parcel } from "../../wire/wire.js";
+import type { Context } from "../context.js";
+import type { Operator } from "../operator.js";
+import { KeyedInlet } from "./keyed-inlet.js";
+import type { LocalStore } from "./store.js";
+
+/** The held side of a join: whole on every rank if it turns out small, else split by key. */
+export class LookupStore implements LocalStore {
+  readonly table = new KeyTable();
+  readonly buckets = new Buckets();
+  /** Whether this rank has every key. Known once sealed. */
+  isWhole = false;
+  private readonly comm: Comm;
+  private readonly shuffle: Shuffle;
+  private readonly keysOnly: boolean;
+  private readonly mostToCopy: number;
+  /** Rows kept back while the side may still be small. */
+  private readonly undecided: Parcel[] = [];
+  private bytes = 0;
+
+  constructor({ comm, fast }: Context, spec: { keysOnly: boolean; streamedBytes: number }) {
+    this.comm = comm;
+    this.keysOnly = spec.keysOnly;
+    // Copying pays while it moves less than shuffling the other side would.
+    const paying = Math.max(comm.budget / 8, spec.streamedBytes / comm.size);
+    this.mostToCopy = fast && comm.size > 1 ? Math.min(8 * comm.budget, paying) : -1;
+    this.shuffle = new Shuffle(comm, ({ keys, lanes }) => {
+      const slots = this.table.slotsOf(keys, true);
+      if (!this.keysOnly) this.buckets.add(slots, lanes[0], this.table.size);
+    });
+  }
+
+  inlet({ key }: Into): Operator {
+    const handlers = { key, value: this.keysOnly ? builtIn.zero : undefined };
+    return new KeyedInlet(
+      handlers,
+      () => this.shuffle.batchRows,
+      (rows) => this.offer(rows),
+    );
+  }
+
+  async seal(): Promise<void> {
+    const { comm, shuffle } = this;
+    const copies = (await allReduce(comm, this.bytes, (a, b) => a + b)) <= this.mostToCopy;
+    for (let parcel; (parcel = this.undecided.pop()); await comm.pace()) {
+      if (!copies) shuffle.send(openRows(comm, parcel));
+      else for (let to = 0; to < comm.size; to++) shuffle.channel.send(to, comm.wire.copy(parcel));
+    }
+    await barrier(comm);
+    shuffle.channel.close();
+    this.isWhole = copies || comm.size === 1;
+  }
+
+  private offer(rows: KeyedRows): void {
+    if (this.bytes > this.mostToCopy) return this.shuffle.send(rows);
+    const parcel = this.shuffle.seal(
+      rows,
+      new Int32Array(rows.keys.length).map((_, at) => at),
+    );
+    this.bytes += bytesIn(parcel);
+    this.undecided.push(parcel);
+  }
+}

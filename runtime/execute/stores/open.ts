@@ -1,0 +1,42 @@
+import type { Store, StoreId } from "../../../src/plan/plan.js";
+import type { Context } from "../context.js";
+import { AggregateStore } from "./aggregate.js";
+import { CollectStore } from "./collect.js";
+import { ComponentsStore } from "./components.js";
+import { GroupsStore } from "./groups.js";
+import { HoldStore } from "./hold.js";
+import { LookupStore } from "./lookup.js";
+import { SortStore } from "./sort.js";
+import type { LocalStore } from "./store.js";
+import { StreamStore } from "./stream.js";
+import { TopStore } from "./top.js";
+
+function create(context: Context, spec: Store): LocalStore {
+  const { comm } = context;
+  switch (spec.kind) {
+    case "aggregate":
+      return new AggregateStore(context, spec.aggregator);
+    case "groups":
+      return new GroupsStore(comm, spec.sides);
+    case "lookup":
+      return new LookupStore(context, spec);
+    case "sort":
+      return new SortStore(context, spec);
+    case "hold":
+      return new HoldStore(context, spec);
+    case "components":
+      return new ComponentsStore(comm);
+    case "top":
+      return new TopStore(comm, spec);
+    case "collect":
+      return new CollectStore(comm);
+    case "stream":
+      return new StreamStore(context);
+  }
+}
+
+/** Collective. A store is made by the first phase that fills it. */
+export function openStore(context: Context, id: StoreId): LocalStore {
+  if (!context.stores.has(id)) context.stores.set(id, create(context, context.plan.stores[id]));
+  return context.stores.get(id)!;
+}

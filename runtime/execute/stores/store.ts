@@ -1,0 +1,33 @@
+import type { Into } from "../../../src/plan/plan.js";
+import type { Cursor } from "../../io/batch.js";
+import type { Operator, Part, Rows } from "../operator.js";
+
+export interface OpenPart extends Part {
+  readonly cursor: Cursor;
+}
+
+/** One rank's share of a store. Collective to make. */
+export interface LocalStore {
+  inlet(into: Into): Operator;
+  /** Collective, once all that its inlets sent has been handled. */
+  seal(): Promise<void> | void;
+  /** This rank's items, for a store that phases read. */
+  parts?(): Iterable<OpenPart>;
+  /** On rank 0, for a store that is a job's result. */
+  result?(): unknown;
+}
+
+const SCAN_ITEMS = 4096;
+
+/** Reads positions 0 to `length`, a batch at a time. */
+export function cursorOver(
+  length: number,
+  read: (from: number, to: number) => Rows,
+  step = SCAN_ITEMS,
+): Cursor {
+  let at = 0;
+  return { next: () => (at < length ? read(at, (at = Math.min(length, at + step))) : undefined) };
+}
+
+/** A number that orders the parts that come into one store, over all its legs. */
+export const tagOf = (leg: number, part: number): number => leg * 2 ** 32 + part;

@@ -1,0 +1,2 @@
+export { simulate, type SimulateOptions } from "./simulate.js";
+export { verify } from "./verify.js";

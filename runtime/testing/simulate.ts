@@ -1,0 +1,89 @@
+import { anInteger, check, checkOptions, wholeFrom } from "../../src/arguments.js";
+import type { FileSource } from "../../src/file-source.js";
+import { type Job, jobOf } from "../../src/job.js";
+import type { Plan } from "../../src/plan/plan.js";
+import { Comm } from "../comm/comm.js";
+import { reportOn } from "../driver/drive.js";
+import { checked, type RunOptions, runRules } from "../driver/options.js";
+import { inputsOf, planOf, Sources, splitAt } from "../driver/prepare.js";
+import type { Hooks, Orders } from "../execute/context.js";
+import { execute } from "../execute/execute.js";
+import type { InputPlan } from "../io/input.js";
+import { inThreadTransports } from "../transport/in-thread.js";
+import { isTransparent } from "../wire/transparent-class.js";
+import type { ClassTable } from "../wire/values.js";
+import { Wire } from "../wire/wire.js";
+
+export interface SimulateOptions extends Pick<RunOptions, "bufferBytes" | "optimize" | "onNotice"> {
+  ranks: number;
+  /** Decides the order in which ranks run and frames arrive. Default: 0. */
+  seed?: number;
+}
+
+/** Small, so that small inputs fill buffers too, and a thousand ranks fit in one heap. */
+const BUFFER_BYTES = 64 * 1024;
+const SPLITS_A_RANK = 3;
+
+/** In one thread, every rank has every class. */
+export function localClasses(): ClassTable {
+  const prototypes: object[] = [];
+  return {
+    idOf(prototype) {
+      if (!isTransparent(prototype)) return undefined;
+      if (!prototypes.includes(prototype)) prototypes.push(prototype);
+      return String(prototypes.indexOf(prototype));
+    },
+    prototypeOf: (id) => prototypes[Number(id)],
+  };
+}
+
+export interface Simulation {
+  readonly plan: Plan;
+  run(options: SimulateOptions, hooks?: Hooks): Promise<unknown>;
+}
+
+export function prepareSimulation(caller: string, job: Job<unknown>, fast: boolean): Simulation {
+  const sources = new Sources(1);
+  const plan = checked(() => planOf(jobOf(caller, job), sources.bytesOf, fast));
+
+  async function run(options: SimulateOptions, hooks: Hooks = {}): Promise<unknown> {
+    const { ranks, seed = 0, bufferBytes = BUFFER_BYTES } = options;
+    // However small a file is, it is cut, or one rank would get all of it.
+    const cut = (source: FileSource): InputPlan => {
+      const even = Math.ceil(sources.bytesOf(source) / (ranks * SPLITS_A_RANK)) || 1;
+      return sources.planOf(splitAt(source, source.options.splitBytes ?? even), ranks);
+    };
+    const orders: Orders = { plan, inputs: inputsOf(plan, cut), bufferBytes, fast, dry: false };
+    const wire = new Wire({ classes: localClasses(), columnar: fast, packs: true });
+    const comms = inThreadTransports(ranks, seed).map((link) =>
+      Object.assign(new Comm(link), { wire }),
+    );
+    try {
+      const [outcome] = await Promise.all(
+        comms.map((comm) =>
+          execute(comm, orders, { ...hooks, untimed: true }).catch((error: unknown) => {
+            throw comm.fail(error);
+          }),
+        ),
+      );
+      reportOn(orders, outcome!, options.onNotice);
+      return outcome!.value;
+    } catch (error) {
+      for (const comm of comms) comm.fail(error);
+      throw error;
+    } finally {
+      for (const comm of comms) comm.close();
+    }
+  }
+  return { plan, run };
+}
+
+/** Runs the job on `ranks` ranks inside this thread: real partitioning and wire format, delivery order drawn from `seed`. */
+export async function simulate<A>(job: Job<A>, options: SimulateOptions): Promise<A> {
+  const { ranks, bufferBytes, optimize, onNotice } = runRules;
+  checked(() => {
+    checkOptions("simulate", options, { ranks, seed: anInteger, bufferBytes, optimize, onNotice });
+    check("simulate", "ranks", options.ranks, wholeFrom(1));
+  });
+  return (await prepareSimulation("simulate", job, options.optimize ?? true).run(options)) as A;
+}

@@ -1,0 +1,46 @@
+import { ITEM_BYTES } from "../../src/plan/graph.js";
+import { type Lane, packLanes, unpackLanes } from "./lanes.js";
+import type { ClassTable } from "./values.js";
+
+/** The room that a packed parcel leaves for the comm. */
+export const HEADER_BYTES = 24;
+
+/** Lanes that are ready to be sent or held: bytes, or where nothing is packed the lanes themselves. */
+export type Parcel = Uint8Array | readonly Lane[];
+
+export interface WireOptions {
+  readonly classes?: ClassTable;
+  readonly columnar: boolean;
+  /**
+   * Uncompiled code on one rank passes values as they are. Compiled code packs even what it sends
+   * to itself, so that a value which cannot travel is refused at every rank count.
+   */
+  readonly packs: boolean;
+}
+
+export class Wire {
+  private readonly options;
+
+  constructor(options: WireOptions) {
+    this.options = { ...options, reserve: HEADER_BYTES };
+  }
+
+  /** The caller gives the lanes up. */
+  seal(lanes: readonly Lane[]): Parcel {
+    return this.options.packs ? packLanes(lanes, this.options) : lanes;
+  }
+
+  open(parcel: Parcel): readonly Lane[] {
+    return parcel instanceof Uint8Array ? unpackLanes(parcel, this.options) : parcel;
+  }
+
+  /** Sending a parcel uses it up; this gives one more to send. */
+  copy(parcel: Parcel): Parcel {
+    return parcel instanceof Uint8Array ? parcel.slice() : this.seal(parcel);
+  }
+}
+
+export function bytesIn(parcel: Parcel): number {
+  if (parcel instanceof Uint8Array) return parcel.length;
+  return parcel.reduce((most, lane) => Math.max(most, lane.length), 1) * ITEM_BYTES;
+}

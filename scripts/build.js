@@ -17,6 +17,11 @@ const entryPoints = {
   testing: "runtime/testing/index.ts",
   worker: "runtime/worker.ts",
   cli: "cli/main.ts",
+  compiler: "compiler/index.ts",
+  register: "compiler/register.ts",
+  "register-hooks": "compiler/register-hooks.ts",
+  plugin: "compiler/plugin/index.ts",
+  "internal-v1": "runtime/shipping/v1.ts",
 };
 
 const sources = ["src", "compiler", "runtime", "cli"].filter(existsSync).flatMap((room) =>
@@ -26,7 +31,12 @@ const sources = ["src", "compiler", "runtime", "cli"].filter(existsSync).flatMap
 );
 const target = { format: "esm", platform: "node", target: "node20.19", logLevel: "warning" };
 
-for (const folder of ["dist", "build"]) rmSync(folder, { recursive: true, force: true });
+// A quick build keeps the last types, because the compiler finds handlers through them.
+const keepsTypes = process.argv.includes("--no-types") && existsSync("dist/types");
+const stale = keepsTypes ? readdirSync("dist").filter((name) => name !== "types") : ["."];
+for (const path of [...stale.map((name) => join("dist", name)), "build"]) {
+  rmSync(path, { recursive: true, force: true });
+}
 await Promise.all([
   build({
     ...target,
@@ -40,7 +50,7 @@ await Promise.all([
 ]);
 if (existsSync("dist/cli.js")) chmodSync("dist/cli.js", 0o755);
 
-if (!process.argv.includes("--no-types")) {
+if (!keepsTypes) {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
   execFileSync(process.execPath, [tsc, "--emitDeclarationOnly", "--noCheck"], { stdio: "inherit" });
 }

@@ -5,6 +5,9 @@ import type { HandlerInfo } from "./remote.js";
 
 export const generatedCodeEntry = "rankflow/internal/v1";
 
+/** `Symbol.for` this names a global map of `ModuleState` by key, which modules fill with no import. */
+export const moduleStatesKey = "rankflow.states.v1";
+
 /** Replaces a rebuilt value's captures. Needed because functions may capture each other. */
 export type Relink = (...captures: unknown[]) => void;
 
@@ -47,7 +50,6 @@ export interface HandlerTable {
 
 /** What a module lets ranks compare, because handlers may reach it through an import. */
 export interface ModuleState {
-  readonly key: string;
   /** A hash of the module's source. */
   readonly build: string;
   /** A bundler or test runner has rewritten its functions, so their text proves nothing. */

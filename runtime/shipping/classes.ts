@@ -29,6 +29,7 @@ export function declareClass(site: Site, value: Constructor, environment: Enviro
   const instance = site.single ? "" : `, ${registry.realm}.${registry.serial}`;
   const id = `${value.name} (${site.location}, ${site.id}${instance})`;
   const origin = recordClass(site, value, environment, id);
+  registry.latestClasses.set(site, origin);
   // The others are listed when they first travel, so that a class made in a loop can be collected.
   if (site.single) registry.declaredClasses.set(id, origin);
 }
@@ -80,6 +81,20 @@ export function copyableClass(prototype: object): ClassOrigin | undefined {
   return whyNot(prototype) === undefined ? registry.classByPrototype.get(prototype) : undefined;
 }
 
+/** The classes that items from these sources may be instances of. Only an array can be looked into. */
+export function classesAmong(sources: readonly unknown[] | undefined): Set<ClassOrigin> {
+  const classes = new Set<ClassOrigin>();
+  if (registry.latestClasses.size === 0) return classes;
+  if (!sources?.every(Array.isArray))
+    registry.latestClasses.forEach((origin) => classes.add(origin));
+  holds(sources?.filter(Array.isArray), (object) => {
+    const origin = registry.classByPrototype.get(Object.getPrototypeOf(object) as object);
+    if (origin) classes.add(origin);
+    return false;
+  });
+  return classes;
+}
+
 /** What the driver said of the classes that it could not send, by id. */
 export const missingClasses = new Map<string, string>();
 
@@ -87,10 +102,7 @@ export const projectClasses: ClassTable = {
   whyNot,
   idOf(prototype) {
     const origin = copyableClass(prototype);
-    if (origin && !registry.sentClasses.has(origin)) {
-      publishClass(origin);
-      if (!registry.rebuiltClasses.has(origin.id)) registry.sentClasses.add(origin);
-    }
+    if (origin) publishClass(origin);
     return origin?.id;
   },
   prototypeOf(id) {

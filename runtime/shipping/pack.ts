@@ -1,7 +1,13 @@
 import type { HandlerTable } from "../../src/handler-table.js";
 import { RunError } from "../run-error.js";
 import { packValues } from "../wire/values.js";
-import { changedMembers, copyableClass, projectClasses, publishClass } from "./classes.js";
+import {
+  changedMembers,
+  classesAmong,
+  copyableClass,
+  projectClasses,
+  publishClass,
+} from "./classes.js";
 import { holds } from "./contents.js";
 import { localFingerprint } from "./fingerprint.js";
 import { observeState } from "./module-state.js";
@@ -28,7 +34,11 @@ class ParcelWriter {
 
   write(handlers: readonly unknown[], classes: Iterable<ClassOrigin>): Uint8Array {
     const roots = handlers.map((handler) => this.handler(handler));
-    for (const origin of classes) this.instanceOf(origin);
+    for (const origin of classes) {
+      const obstacle = obstacleTo(origin);
+      if (obstacle) this.missingClasses.push([origin.id, obstacle]);
+      else this.refer(origin.value);
+    }
     const graph = packValues(this.values, {
       refer: (value) => this.refer(value),
       functionRemedy,
@@ -188,12 +198,24 @@ export function isShippable(handler: unknown): boolean {
   return !isObject(handler) || registry.describe(handler) !== undefined;
 }
 
+/** Why the class cannot be sent, which matters only if one of its instances turns up. */
+function obstacleTo(origin: ClassOrigin): string | undefined {
+  try {
+    new ParcelWriter().write([origin.value], []);
+    return undefined;
+  } catch (error) {
+    if (error instanceof RunError) return error.message;
+    throw error;
+  }
+}
+
 /**
- * Snapshots handlers with all that they capture. The classes of instances that this thread has
- * already packed with `projectClasses` go along, so pack a run's input items first.
+ * Snapshots handlers with all that they capture. `sources` are what the driver will draw the run's
+ * items from, whose classes must go along; without it, every class that can go does.
  */
-export function packHandlers(handlers: readonly unknown[]): Uint8Array {
-  const classes = [...registry.sentClasses];
-  registry.sentClasses.clear();
-  return new ParcelWriter().write(handlers, classes);
+export function packHandlers(
+  handlers: readonly unknown[],
+  sources?: readonly unknown[],
+): Uint8Array {
+  return new ParcelWriter().write(handlers, classesAmong(sources));
 }

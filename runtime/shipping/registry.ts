@@ -1,4 +1,4 @@
-import type { ModuleState } from "../../src/handler-table.js";
+import { type ModuleState, moduleStatesKey } from "../../src/handler-table.js";
 import { registryKey } from "../../src/remote.js";
 import type { ClassOrigin, Environment, Origin, Site } from "./origin.js";
 import { isObject } from "./origin.js";
@@ -41,13 +41,15 @@ class Registry {
   readonly sites = new Map<string, Site>();
   /** The sites of every loaded table, by its key and build. */
   readonly tables = new Map<string, readonly Site[]>();
-  readonly states = new Map<string, ModuleState>();
+  readonly states = ((globalThis as Record<symbol, Map<string, ModuleState> | undefined>)[
+    Symbol.for(moduleStatesKey)
+  ] ??= new Map<string, ModuleState>());
   readonly classByPrototype = new WeakMap<object, ClassOrigin>();
   /** Classes that their own module declared in this thread, and those made from a parcel. */
   readonly declaredClasses = new Map<string, ClassOrigin>();
   readonly rebuiltClasses = new Map<string, ClassOrigin>();
-  /** Classes of which an instance has been packed outside a parcel. */
-  readonly sentClasses = new Set<ClassOrigin>();
+  /** The class that each site declared last. */
+  readonly latestClasses = new Map<Site, ClassOrigin>();
   /** What `remote(…)` built, by serial, so that the driver need not build it a second time. */
   readonly built = new Map<number, WeakRef<object>>();
   /** Tells this thread's serials from another's. */

@@ -1,5 +1,5 @@
 // `rankflow/internal/v1`: what generated code calls. Not for people; kept stable for compiled libraries.
-import type { HandlerTable, ModuleState } from "../../src/handler-table.js";
+import type { HandlerTable } from "../../src/handler-table.js";
 import { RunError } from "../run-error.js";
 import { declareClass } from "./classes.js";
 import {
@@ -42,14 +42,6 @@ export class Lifter {
   /** A function declaration, whose block may be entered at several points. */
   hoisted(at: number, value: object, environment: Environment): void {
     if (Stamp.siteOf(value) === undefined) this.closure(at, value, environment);
-  }
-
-  /** The methods of an object literal, as the last of its own properties with each name. */
-  methods<T extends object>(holder: T, ...methods: Array<[number, keyof T, Environment]>): T {
-    for (const [at, key, environment] of methods) {
-      this.hoisted(at, holder[key] as object, environment);
-    }
-    return holder;
   }
 
   class(at: number, value: Constructor, environment: Environment): void {
@@ -101,7 +93,3 @@ export class Lifter {
 }
 
 export const defineTable = (table: HandlerTable): Lifter => new Lifter(table);
-
-export function exposeState(state: ModuleState): void {
-  registry.states.set(state.key, state);
-}

@@ -1,0 +1,94 @@
+// The cache mirrors the source tree and links to its node_modules folders, so that Node loads it
+// with no hook, on any thread, and finds the packages that the sources would.
+import { readdirSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { ts } from "ts-morph";
+import { CompileError } from "../diagnostic.js";
+import { digest } from "../digest.js";
+import { addJson, addModule, type Files, isJson, type Layout, writeFiles } from "../emit/files.js";
+import { examine } from "../examine.js";
+import { configFor, foldersAbove, slashed } from "../project/config.js";
+import { formatsOf } from "../project/formats.js";
+import { Inputs } from "../project/inputs.js";
+import { Project } from "../project/project.js";
+import { cacheFolder, installation, manifestPath } from "./location.js";
+import type { CacheManifest } from "./lookup.js";
+
+const KEPT_MS = 30 * 24 * 3600 * 1000;
+
+/** A source under node_modules must not be written through the link of that name. */
+const mirrored = (root: string, path: string): string =>
+  join(
+    root,
+    ...slashed(path)
+      .replace(":", "")
+      .split("/")
+      .map((name) => (name === "node_modules" ? "node_modules_" : name)),
+  );
+
+function linkPackages(inputs: Inputs, root: string, sources: readonly ts.SourceFile[]): void {
+  for (const folder of new Set(sources.flatMap((file) => [...foldersAbove(file.fileName)]))) {
+    const packages = join(folder, "node_modules");
+    if (!inputs.directoryExists(packages)) continue;
+    const link = join(mirrored(root, folder), "node_modules");
+    try {
+      symlinkSync(packages, link, "junction");
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
+    }
+    inputs.note(link);
+  }
+}
+
+/** Removes what has not been compiled for a long time. */
+function prune(): void {
+  for (const folder of ["trees", "scripts"].map((name) => join(cacheFolder(), name))) {
+    for (const path of readdirSync(folder).map((name) => join(folder, name))) {
+      const stats = statSync(path, { throwIfNoEntry: false });
+      if (stats && Date.now() - stats.mtimeMs > KEPT_MS)
+        rmSync(path, { recursive: true, force: true });
+    }
+  }
+}
+
+/** Compiles `sources`, which must include all that they import. Throws `CompileError`. */
+export function storeModules(
+  project: Project,
+  sources: readonly ts.SourceFile[],
+): { layout: Layout; files: Files } {
+  const formatOf = formatsOf(project, sources, "run");
+  const { modules, diagnostics } = examine(project, sources, formatOf);
+  if (diagnostics.length > 0) throw new CompileError(diagnostics);
+  const home = project.config.path ?? project.packages.of(sources[0].fileName).folder;
+  const root = join(cacheFolder(), "trees", digest(home, installation));
+  const layout: Layout = {
+    formatOf,
+    outputOf: (file) =>
+      mirrored(root, file.fileName) +
+      (isJson(file) ? "" : formatOf(file) === "esm" ? ".mjs" : ".cjs"),
+    isStandIn: true,
+  };
+  const files: Files = new Map();
+  for (const file of sources.filter(isJson)) addJson(files, layout, file);
+  for (const lifted of modules) addModule(files, layout, lifted);
+  writeFiles(files);
+  linkPackages(project.inputs, root, sources);
+  utimesSync(root, new Date(), new Date());
+  return { layout, files };
+}
+
+export function compileScript(script: string): string {
+  const inputs = new Inputs();
+  inputs.note(fileURLToPath(import.meta.url));
+  const project = new Project(inputs, configFor(inputs, script), [script]);
+  const entry = project.program.getSourceFile(slashed(script))!;
+  const { layout, files } = storeModules(project, [...project.reachedFrom([entry])]);
+  // By what was written and not by what is there now, which another process may have replaced.
+  for (const [path, text] of files)
+    if (!path.endsWith(".map")) inputs.stamps[path] = `#${digest(text)}`;
+  const manifest: CacheManifest = { output: layout.outputOf(entry), stamps: inputs.stamps };
+  writeFiles(new Map([[manifestPath(script), JSON.stringify(manifest)]]));
+  prune();
+  return manifest.output;
+}

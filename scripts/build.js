@@ -8,6 +8,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { compileScanners } from "./scanners.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -30,6 +31,7 @@ const sources = ["src", "compiler", "runtime", "cli"].filter(existsSync).flatMap
     .map((file) => join(room, file)),
 );
 const target = { format: "esm", platform: "node", target: "node20.19", logLevel: "warning" };
+target.define = { SCANNERS_WASM: JSON.stringify(await compileScanners()) };
 
 // A quick build keeps the last types, because the compiler finds handlers through them.
 const keepsTypes = process.argv.includes("--no-types") && existsSync("dist/types");

@@ -38,6 +38,7 @@ export function finishInput(plan: InputPlan, reports: readonly unknown[]): strin
 export function describeInput(plan: InputPlan, codec: unknown, hints: ReadHints): string[] {
   const reader = new TextReader(plan as TextPlan, codec, hints);
   const described = plan.files.slice(0, FILES_DESCRIBED).map((_, file) => reader.describe(file));
+  reader.finish();
   const others = plan.files.length - described.length;
   return [
     ...described.map(([guesses]) => guesses),

@@ -2,6 +2,7 @@
 import { RunError } from "../run-error.js";
 import type { Cursor } from "./batch.js";
 import { csvFormat } from "./csv/format.js";
+import { INPUT_BYTES, Machines } from "./fast/machine.js";
 import { OpenFile } from "./files/open-file.js";
 import { stampOf, type TextPlan } from "./files/plan.js";
 import type { InputReader, ReadHints } from "./input.js";
@@ -17,8 +18,6 @@ import { Window, type WindowSettings } from "./text/window.js";
 
 const [OUTSIDE_QUOTES, INSIDE_QUOTES] = [0, 1];
 const FIRST_TAIL_BYTES = 1 << 14;
-/** Fast paths do not measure records. They take none as long as this. */
-const FAST_RECORD_BYTES = 1 << 20;
 
 export interface TextReport {
   readonly badRuns: readonly BadRun[];
@@ -30,25 +29,32 @@ interface Opened {
   readonly reading: Reading;
 }
 
-function formatOf({ format, options }: TextPlan, codec: unknown, hints: ReadHints): Format {
+function formatOf(
+  { format, options }: TextPlan,
+  codec: unknown,
+  hints: ReadHints,
+  machines: Machines,
+): Format {
   if (codec !== undefined && typeof (codec as Partial<Codec> | null)?.decode !== "function") {
     throw new RunError(
       "BAD_CODEC",
       "The argument after the paths must be an io-ts codec or undefined. Options come third.",
     );
   }
-  const fast = hints.fast && (options.maxRecordBytes ?? Infinity) >= FAST_RECORD_BYTES;
+  // Fast paths do not measure records, but take none that is longer than their input.
+  const fast = hints.fast && (options.maxRecordBytes ?? Infinity) >= INPUT_BYTES;
   switch (format) {
     case "lines":
-      return linesFormat({ ...hints, fast });
+      return linesFormat({ ...hints, fast }, machines);
     case "csv":
-      return csvFormat(codec as Codec | undefined, options, { ...hints, fast });
+      return csvFormat(codec as Codec | undefined, options, { ...hints, fast }, machines);
     case "ndjson":
-      return ndjsonFormat(codec as Codec | undefined, options, { ...hints, fast });
+      return ndjsonFormat(codec as Codec | undefined, options, { ...hints, fast }, machines);
   }
 }
 
 export class TextReader implements InputReader {
+  private readonly machines = new Machines();
   private readonly format: Format;
   private readonly settings: WindowSettings;
   private readonly badRows: BadRowLog;
@@ -61,7 +67,7 @@ export class TextReader implements InputReader {
     codec: unknown,
     hints: ReadHints,
   ) {
-    this.format = formatOf(plan, codec, hints);
+    this.format = formatOf(plan, codec, hints, this.machines);
     this.badRows = new BadRowLog(plan.badRowsPath);
     this.settings = {
       bufferBytes: plan.bufferBytes,
@@ -95,6 +101,7 @@ export class TextReader implements InputReader {
   }
 
   finish(): TextReport {
+    this.machines.release();
     return { badRuns: this.badRows.runs, notices: [...this.notices.values()] };
   }
 

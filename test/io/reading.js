@@ -27,10 +27,11 @@ export const hintsOf = ({ fast = true, use = "all", splitOn }) => ({ fast, use, 
 /** The items up to the first error, with their places if `how.places`, and the notices. */
 export async function attempt(format, paths, how = {}) {
   const outcome = { items: [], places: [], notices: [], error: undefined };
+  let readers = [];
   try {
     const plan = how.plan ?? planOf(format, paths, how);
     const open = () => openInput(plan, how.codec, hintsOf(how));
-    const readers = Array.from({ length: how.ranks ?? 1 }, open);
+    readers = Array.from({ length: how.ranks ?? 1 }, open);
     let state = 0;
     for (let index = 0; index < plan.splits.length; index++) {
       const reader = readers[index % readers.length];
@@ -52,6 +53,7 @@ export async function attempt(format, paths, how = {}) {
     outcome.notices = finishInput(plan, structuredClone(readers.map((one) => one.finish())));
   } catch (error) {
     if (error.name !== "RunError") throw error;
+    for (const reader of readers) reader.finish();
     outcome.error = `${error.code} ${error.message}`;
   }
   return outcome;

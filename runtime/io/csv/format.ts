@@ -1,4 +1,5 @@
 import type { CsvOptions } from "../../../src/file-source.js";
+import type { Machines } from "../fast/machine.js";
 import type { ReadHints } from "../input.js";
 import { FAST_PATHS_OFF, type Format } from "../rows/format.js";
 import { shapeOf, type Codec } from "../rows/shape.js";
@@ -41,10 +42,15 @@ function noticesOf({ titleRows, headerLine, header }: Layout, { bindings }: Colu
   ];
 }
 
-export function csvFormat(codec: Codec | undefined, options: CsvOptions, hints: ReadHints): Format {
+export function csvFormat(
+  codec: Codec | undefined,
+  options: CsvOptions,
+  hints: ReadHints,
+  machines: Machines,
+): Format {
   const shape = codec && shapeOf(codec);
   const fields = shape && wantedFields(shape);
-  const fastPathFor = hints.fast ? fastCsv(shape, hints.use) : () => FAST_PATHS_OFF;
+  const fastPathFor = hints.fast ? fastCsv(machines, shape, hints.use) : () => FAST_PATHS_OFF;
   return (text) => {
     const layout = findLayout(text, options, fields);
     const styles = new FileStyles(text, layout, options);

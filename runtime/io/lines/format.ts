@@ -1,3 +1,4 @@
+import type { Machines } from "../fast/machine.js";
 import type { ReadHints } from "../input.js";
 import { FAST_PATHS_OFF, type Format, type Reading } from "../rows/format.js";
 import { checkText } from "../rows/valid-text.js";
@@ -15,13 +16,13 @@ export function takeLine(window: Window): string {
   return bytes.toString("utf8", start, end);
 }
 
-export function linesFormat({ fast, splitOn }: ReadHints): Format {
+export function linesFormat({ fast, splitOn }: ReadHints, machines: Machines): Format {
   const readRecord: Reading["readRecord"] = (window, items) => {
     const line = takeLine(window);
     if (splitOn === undefined) items.push(line);
     else for (const piece of line.split(splitOn)) items.push(piece);
     return true;
   };
-  const path = fast ? fastLines(splitOn) : FAST_PATHS_OFF;
+  const path = fast ? fastLines(machines, splitOn) : FAST_PATHS_OFF;
   return (text) => ({ dataStart: text.textStart, readRecord, fast: path, describe: () => [] });
 }

@@ -1,4 +1,5 @@
 import type { NdjsonOptions } from "../../../src/file-source.js";
+import type { Machines } from "../fast/machine.js";
 import type { ReadHints } from "../input.js";
 import { takeLine } from "../lines/format.js";
 import { decodeRow, excerpt, type Wording } from "../rows/decode.js";
@@ -46,6 +47,7 @@ export function ndjsonFormat(
   codec: Codec | undefined,
   { maxDepth = DEFAULT_MAX_DEPTH }: NdjsonOptions,
   hints: ReadHints,
+  machines: Machines,
 ): Format {
   const shape = codec && shapeOf(codec);
   const mend = shape && numberRule(shape);
@@ -61,6 +63,6 @@ export function ndjsonFormat(
     items.push(codec && mend ? decodeRow(codec, mend(value, line), wording) : value);
     return true;
   };
-  const fast = hints.fast ? fastNdjson(shape, hints.use, maxDepth) : FAST_PATHS_OFF;
+  const fast = hints.fast ? fastNdjson(machines, shape, hints.use, maxDepth) : FAST_PATHS_OFF;
   return (text) => ({ dataStart: text.textStart, readRecord, fast, describe: () => [] });
 }

@@ -1,0 +1,8 @@
+// The byte-level half of the fast paths, in AssemblyScript. ../fast/machine.ts lays out the memory
+// and calls these. A scanner finds cells; separate passes make numbers or words of a column.
+export { begin, stoppedAt, hasDeclined, markWide } from "./cells";
+export { scanCsv, takeColumn } from "./csv";
+export { scanJson } from "./json";
+export { scanLines } from "./lines";
+export { parseNumbers } from "./numbers";
+export { intern } from "./words";

@@ -16,7 +16,7 @@ function* outerPairs([, [lefts, rights]]: Pair<
 }
 
 const define = (name: string, use: Use, code: (value: never) => unknown): Handler =>
-  new Handler(name, code, { name, summary: { uses: [use] } });
+  new Handler(name, code, { name, summary: { uses: [use], pure: true } });
 
 export const builtIn = {
   itself: define("itself", "all", (value: unknown) => value),

@@ -57,6 +57,10 @@ function compareWithin(left: unknown, right: unknown, open: unknown[] | undefine
 }
 
 export function compare(left: unknown, right: unknown): number {
+  if (typeof left === "number" && typeof right === "number") {
+    if (left < right) return -1;
+    if (left > right) return 1;
+  }
   return compareWithin(left, right, undefined);
 }
 

@@ -8,6 +8,8 @@ export type Use = "all" | ReadonlyArray<readonly [property: string, use: Use]>;
 export interface Summary {
   /** One for each declared parameter. Arguments past these are never looked at. */
   readonly uses: readonly Use[];
+  /** Its result depends on its arguments alone, and calling it changes nothing. */
+  readonly pure?: boolean;
   /** Set when the whole function is `(text) => text.split(LITERAL)`. */
   readonly splitsOn?: string;
 }

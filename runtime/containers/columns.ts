@@ -1,5 +1,3 @@
-import type { Lane } from "../wire/lanes.js";
-
 type Typed = Int32Array | Uint32Array | Uint16Array | Float64Array;
 
 /** A copy with room for `length`, and at least `factor` times the old room. */
@@ -9,24 +7,6 @@ export function grown<T extends Typed>(array: T, length: number, factor = 2): T 
   );
   larger.set(array);
   return larger;
-}
-
-/** The values at `indices`. One loop for each type, so that each stays monomorphic. */
-export function pick(lane: Lane, indices: Int32Array): Lane {
-  const count = indices.length;
-  if (lane instanceof Int32Array) {
-    const picked = new Int32Array(count);
-    for (let at = 0; at < count; at++) picked[at] = lane[indices[at]];
-    return picked;
-  }
-  if (lane instanceof Float64Array) {
-    const picked = new Float64Array(count);
-    for (let at = 0; at < count; at++) picked[at] = lane[indices[at]];
-    return picked;
-  }
-  const picked = new Array<unknown>(count);
-  for (let at = 0; at < count; at++) picked[at] = lane[indices[at]];
-  return picked;
 }
 
 /** The indices of `targets`, in order within each target, and where each target's run starts. */

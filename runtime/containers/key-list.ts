@@ -6,9 +6,9 @@
 import { sortedContents } from "../../src/order.js";
 import { mix } from "../random.js";
 import { RunError } from "../run-error.js";
-import type { Lane } from "../wire/lanes.js";
 import { isTransparent } from "../wire/transparent-class.js";
-import { grown, pick } from "./columns.js";
+import { type Lane, pick, type Vector } from "../wire/vector.js";
+import { grown } from "./columns.js";
 
 const enum Tag {
   /** A key that is a string, and so runs to the end. */
@@ -153,7 +153,7 @@ export class KeyList {
   }
 
   /** The chosen keys, as `KEY_LANES` new lanes. */
-  toLanes(indices: Int32Array): Lane[] {
+  toLanes(indices: Int32Array): Vector[] {
     if (this.offsets.length === 0) return [pick(this.codes, indices), NO_OFFSETS, NO_OFFSETS, []];
     const chosen = new KeyList();
     chosen.codes = new Int32Array(indices.length);

@@ -1,19 +1,22 @@
 import type { Channel, Comm } from "../comm/comm.js";
 import { FrameSize } from "../comm/frame-size.js";
-import type { Lane } from "../wire/lanes.js";
+import { pick, valuesOf, type Vector } from "../wire/vector.js";
 import type { Parcel } from "../wire/wire.js";
-import { groupIndices, pick } from "./columns.js";
+import { groupIndices } from "./columns.js";
 import { KEY_LANES, KeyList, ownerOf } from "./key-list.js";
 
 /** Keys, and lanes with a value for each. */
 export interface KeyedRows {
   readonly keys: KeyList;
-  readonly lanes: readonly Lane[];
+  readonly lanes: readonly Vector[];
 }
 
 export function openRows(comm: Comm, parcel: Parcel): KeyedRows {
-  const lanes = comm.wire.open(parcel);
-  return { keys: KeyList.fromLanes(lanes), lanes: lanes.slice(KEY_LANES) };
+  const lanes = comm.wire.openColumns(parcel);
+  return {
+    keys: KeyList.fromLanes(lanes.slice(0, KEY_LANES).map(valuesOf)),
+    lanes: lanes.slice(KEY_LANES),
+  };
 }
 
 /** Sends keyed rows to the ranks that own their keys. Collective to make. */

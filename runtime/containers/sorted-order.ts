@@ -1,9 +1,11 @@
 // Stable sorts that give the indices of keys in order.
+import { arrayOf, indicesFrom, type Lane } from "../wire/vector.js";
 
 export type Comparison = (left: unknown, right: unknown) => number;
 
-export function sortedOrder(keys: readonly unknown[], compare: Comparison): Int32Array {
-  return new Int32Array(keys.map((_, at) => at).sort((a, b) => compare(keys[a], keys[b])));
+export function sortedOrder(keys: Lane, compare: Comparison): Int32Array {
+  const indices = arrayOf(indicesFrom(0, keys.length)) as number[];
+  return new Int32Array(indices.sort((a, b) => compare(keys[a], keys[b])));
 }
 
 const DIGIT_BITS = 11;
@@ -11,10 +13,7 @@ const DIGITS = 1 << DIGIT_BITS;
 const [LOW, HIGH] = new Uint8Array(new Uint16Array([1]).buffer)[0] === 1 ? [0, 1] : [1, 0];
 
 /** A radix sort. Undefined unless every key is a number other than `NaN`. */
-export function numericOrder(
-  keys: readonly unknown[],
-  descending: boolean,
-): Int32Array | undefined {
+export function numericOrder(keys: Lane, descending: boolean): Int32Array | undefined {
   const { length } = keys;
   const floats = new Float64Array(length);
   for (let at = 0; at < length; at++) {
@@ -24,9 +23,10 @@ export function numericOrder(
     floats[at] = (descending ? -key : key) + 0;
   }
   const bits = new Int32Array(floats.buffer);
-  let order = new Int32Array(length).map((_, at) => at);
+  let order = indicesFrom(0, length);
   let words = new Int32Array(length);
-  let [spareOrder, spareWords] = [new Int32Array(length), new Int32Array(length)];
+  let spareOrder: Int32Array = new Int32Array(length);
+  let spareWords = new Int32Array(length);
 
   for (const half of [LOW, HIGH]) {
     // Flipping a negative number's bits, and a positive one's sign, orders floats as unsigned words.

@@ -1,9 +1,10 @@
 import type { Route } from "../../src/plan/plan.js";
+import type { Vector } from "../wire/vector.js";
 import { blame } from "./blame.js";
 import type { Code } from "./code.js";
 import type { Context } from "./context.js";
 import { type Fail, generateLoop, type Loop, signatureOf } from "./generate-loop.js";
-import type { Locate, Operator, Part, Rows } from "./operator.js";
+import type { Locate, Operator, Part } from "./operator.js";
 
 /** Makes the operator for a route. `then` gives the emitter of what follows it in the same loop. */
 export type Build = (route: Route, chain: Chain, then: () => Operator["emit"]) => Operator;
@@ -54,11 +55,11 @@ export class Chain {
   }
 
   /** For callers that cannot await. */
-  push(rows: Rows): void {
+  push(rows: Vector): void {
     this.loopFor(rows)(rows, 0, rows.length, failing(undefined));
   }
 
-  async feed(rows: Rows, locate?: Locate): Promise<void> {
+  async feed(rows: Vector, locate?: Locate): Promise<void> {
     const { comm, untimed } = this.context;
     const loop = this.loopFor(rows);
     const fail = failing(locate);
@@ -86,7 +87,7 @@ export class Chain {
     for (const operator of this.operators) if (operator.close) await operator.close();
   }
 
-  private loopFor(rows: Rows): Loop {
+  private loopFor(rows: Vector): Loop {
     const signature = signatureOf(rows);
     if (!this.loops.has(signature)) {
       const loop = generateLoop(rows, (code, item) => {

@@ -2,21 +2,17 @@
 // strings: handlers and every other value are bound to generated names.
 import type { Handler } from "../../src/handler.js";
 import { notANumber } from "./blame.js";
-
-/** A dictionary column's variables: the current word, its id, and the dictionary. */
-export interface WordVariables {
-  readonly word: string;
-  readonly id: string;
-  readonly dictionary: string;
-}
+import { Facts, type WordVariables } from "./facts.js";
+import { ValueMemo } from "./word-memo.js";
 
 export class Code {
   /** Indexed by the variable `running`, which says whom to blame. */
   readonly handlers: Handler[] = [];
-  readonly words: WordVariables[] = [];
   readonly bound = new Map<unknown, string>();
-  /** Statements that run once for each call, before the loop. */
+  readonly facts = new Facts();
+  /** Statements that run once for each call, before the loop and after it. */
   readonly setUp: string[] = [];
+  readonly tearDown: string[] = [];
   readonly body: string[] = [];
   /** Set by an operator that can become full, so that the loop asks after each item. */
   stopsEarly = false;
@@ -51,15 +47,34 @@ export class Code {
     return name;
   }
 
+  /** The entry for the current word in a memo of its dictionary. */
+  memoEntry(memo: object, { dictionary, id }: WordVariables): string {
+    const name = this.fresh("memo");
+    this.setUp.push(`const ${name} = ${this.bind("memos", memo)}.for(${dictionary});`);
+    return `${name}[${id}]`;
+  }
+
   /** From here on, an exception is this handler's. */
   enter(handler: Handler): void {
     if (!this.handlers.includes(handler)) this.handlers.push(handler);
     this.line(`running = ${this.handlers.indexOf(handler)};`);
   }
 
+  /** A pure handler that looks at one word only is called once for each distinct word. */
   call(handler: Handler, ...args: string[]): string {
     this.enter(handler);
-    return this.constant("value", `${this.bind("handler", handler.code)}(${args.join(", ")})`);
+    const call = `${this.bind("handler", handler.code)}(${args.join(", ")})`;
+    const word = args.length === 1 ? this.facts.wordDeciding(handler, args[0]) : undefined;
+    this.facts.afterCalling(handler);
+    if (!word) return this.constant("value", call);
+    const value = this.fresh("value");
+    const entry = this.memoEntry(new ValueMemo(), word);
+    this.line(`let ${value} = ${entry};`);
+    // An object is made afresh each time, since whoever gets it may change it.
+    this.line(
+      `if (${value} === undefined && typeof (${value} = ${call}) !== "object") ${entry} = ${value};`,
+    );
+    return this.facts.decidedBy(value, word);
   }
 
   callForNumber(handler: Handler, item: string): string {

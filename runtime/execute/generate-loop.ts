@@ -1,35 +1,41 @@
 import type { Handler } from "../../src/handler.js";
 import { literal } from "../wire/shapes.js";
+import { Shaped, type Vector, Words } from "../wire/vector.js";
 import { Code } from "./code.js";
-import type { Rows } from "./operator.js";
 
 export type Fail = (thrown: unknown, handler: Handler | undefined, index: number) => never;
-export type Loop = (rows: Rows, from: number, to: number, fail: Fail) => void;
+export type Loop = (rows: Vector, from: number, to: number, fail: Fail) => void;
 
-/** Batches with the same signature can share a loop. */
-export function signatureOf({ columns, fields, tuple }: Rows): string {
-  return JSON.stringify([columns.map((column) => column.kind), fields, tuple]);
+/** Vectors with the same signature can share a loop. */
+export function signatureOf(rows: Vector): string {
+  if (!(rows instanceof Shaped)) return rows instanceof Words ? "w" : "v";
+  return `${JSON.stringify(rows.shape)}(${rows.columns.map(signatureOf).join("")})`;
 }
 
-function emitItem(code: Code, { columns, fields, tuple }: Rows): string {
-  const cells = columns.map((column, at) => {
-    const name = code.fresh("column");
-    if (column.kind !== "words") {
-      code.setUp.push(`const ${name} = rows.columns[${at}].values;`);
-      return `${name}[i]`;
-    }
-    const [dictionary, words] = [code.fresh("dictionary"), code.fresh("words")];
-    code.setUp.push(
-      `const { ids: ${name}, dictionary: ${dictionary} } = rows.columns[${at}];`,
-      `const ${words} = ${dictionary}.words;`,
+/** Writes the building of item `i` of the vector at `path`. */
+function emitItem(code: Code, vector: Vector, path: string): string {
+  if (vector instanceof Shaped) {
+    const parts = vector.columns.map((column, at) =>
+      emitItem(code, column, `${path}.columns[${at}]`),
     );
-    const id = code.constant("id", `${name}[i]`);
-    const word = code.constant("word", `${words}[${id}]`);
-    code.words.push({ word, id, dictionary });
-    return word;
-  });
-  const shape = fields ?? (tuple ? columns.length : undefined);
-  return code.constant("item", shape === undefined ? cells[0] : literal(shape, cells));
+    return code.facts.addRecord(
+      code.constant("item", literal(vector.shape, parts)),
+      vector.shape,
+      parts,
+    );
+  }
+  const column = code.fresh("column");
+  if (!(vector instanceof Words)) {
+    code.setUp.push(`const ${column} = ${path};`);
+    return code.constant("cell", `${column}[i]`);
+  }
+  const [dictionary, words] = [code.fresh("dictionary"), code.fresh("words")];
+  code.setUp.push(
+    `const { ids: ${column}, dictionary: ${dictionary} } = ${path};`,
+    `const ${words} = ${dictionary}.words;`,
+  );
+  const id = code.constant("id", `${column}[i]`);
+  return code.facts.addWord({ word: code.constant("word", `${words}[${id}]`), id, dictionary });
 }
 
 let serial = 0;
@@ -38,9 +44,11 @@ let serial = 0;
  * One function that builds each item and takes it through every operator. Handlers are constants
  * in it, so V8 inlines them and never allocates a record that does not escape.
  */
-export function generateLoop(layout: Rows, emit: (code: Code, item: string) => void): Loop {
+export function generateLoop(layout: Vector, emit: (code: Code, item: string) => void): Loop {
   const code = new Code();
-  emit(code, emitItem(code, layout));
+  const item = emitItem(code, layout, "rows");
+  if (layout instanceof Shaped || layout instanceof Words) code.facts.row = item;
+  emit(code, item);
   const handlers = code.bind("handlers", code.handlers);
   // The serial number keeps V8 from sharing one function, and its type feedback, between loops.
   const source = `"use strict"; // ${serial++}
@@ -54,6 +62,8 @@ return function fused(rows, from, to, fail) {
     }
   } catch (thrown) {
     fail(thrown, ${handlers}[running], i);
+  } finally {
+    ${code.tearDown.join("\n    ")}
   }
 };`;
   return new Function("bound", source)([...code.bound.keys()]) as Loop;

@@ -1,16 +1,4 @@
-import type { Batch } from "../io/batch.js";
-import type { Lane } from "../wire/lanes.js";
 import type { Code } from "./code.js";
-
-/** A batch, or with `tuple` one whose item `i` is the array of its columns at `i`. */
-export interface Rows extends Batch {
-  readonly tuple?: boolean;
-}
-
-export function rowsOf(length: number, ...lanes: Lane[]): Rows {
-  const columns = lanes.map((lane) => ({ kind: "values", values: lane as unknown[] }) as const);
-  return { length, columns, tuple: lanes.length > 1 };
-}
 
 /** Where item `index` of the current batch came from. */
 export type Locate = (index: number) => string | undefined;

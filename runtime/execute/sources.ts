@@ -1,14 +1,15 @@
 // The inputs that ranks claim in splits: files, ranges, the driver's items and its caches.
 import type { Items } from "../../src/items.js";
 import { type Input, type Op, opsOf, type Phase } from "../../src/plan/plan.js";
+import type { Batch } from "../io/batch.js";
 import { openInput } from "../io/index.js";
 import type { ReadHints } from "../io/input.js";
 import { RunError } from "../run-error.js";
+import { Shaped, type Vector, Words } from "../wire/vector.js";
 import type { Parcel } from "../wire/wire.js";
 import type { Supply } from "./claims.js";
 import type { Context } from "./context.js";
 import { EntryStates } from "./entry-states.js";
-import { type Rows, rowsOf } from "./operator.js";
 import type { Placed } from "./stores/hold.js";
 import { cursorOver, type OpenPart } from "./stores/store.js";
 
@@ -43,6 +44,19 @@ export const hintsOf = ({ use, splitOn }: Of<"files">, fast: boolean): ReadHints
   splitOn,
 });
 
+function vectorOf(batch: Batch | undefined): Vector | undefined {
+  if (!batch) return undefined;
+  const { length, fields } = batch;
+  const columns = batch.columns.map((column): Vector => {
+    if (column.kind === "words")
+      return new Words(column.ids.subarray(0, length), column.dictionary);
+    return fields || column.values.length === length
+      ? column.values
+      : column.values.slice(0, length);
+  });
+  return fields ? new Shaped(fields, columns, length) : columns[0];
+}
+
 function files(context: Context, input: Of<"files">): Source {
   const { comm, reports } = context;
   const plan = context.inputs.get(input.source)!;
@@ -51,9 +65,14 @@ function files(context: Context, input: Of<"files">): Source {
   return {
     supply: () => ({ count: plan.splits.length, ticket: () => comm.wire.seal([]) }),
     async open(index) {
+      const cursor = reader.read(index, await states.of(index, () => reader.survey(index)));
       return {
         index,
-        cursor: reader.read(index, await states.of(index, () => reader.survey(index))),
+        cursor: {
+          next: async () => vectorOf(await cursor.next()),
+          locate: (row) => cursor.locate?.(row),
+          close: () => cursor.close?.(),
+        },
       };
     },
     close() {
@@ -66,13 +85,13 @@ function files(context: Context, input: Of<"files">): Source {
 
 function range(context: Context, phase: Phase, { start, end }: Of<"range">): Source {
   const length = splitLength(context, phase, end - start, 2 ** 22);
-  const numbers = (first: number, count: number): Rows => {
+  const numbers = (first: number, count: number): Vector => {
     const values =
       first >= -(2 ** 31) && first + count < 2 ** 31
         ? new Int32Array(count)
         : new Float64Array(count);
     for (let at = 0; at < count; at++) values[at] = first + at;
-    return rowsOf(count, values);
+    return values;
   };
   return {
     supply: () => ({
@@ -110,11 +129,11 @@ function carried(
   return {
     supply,
     open(index, ticket) {
-      const [items] = comm.wire.open(ticket);
+      const [items] = comm.wire.openColumns(ticket);
       return {
         index,
         start: starts?.(index),
-        cursor: cursorOver(1, () => rowsOf(items.length, items)),
+        cursor: cursorOver(1, () => items),
       };
     },
   };

@@ -3,8 +3,9 @@
 // general packer, which also keeps cycles and shared references.
 import { codeFor, isPlainArray, type Shape } from "./shapes.js";
 import { type ClassTable, packValue, unpackValue } from "./values.js";
+import { arrayOf, type Lane, Shaped, type Vector, Words } from "./vector.js";
 
-export type Lane = ArrayLike<unknown>;
+export type { Lane };
 
 const typedKinds = [Float64Array, Int32Array, Uint32Array, Uint16Array, Uint8Array] as const;
 type Typed = Float64Array | Int32Array | Uint32Array | Uint16Array | Uint8Array;
@@ -13,6 +14,7 @@ type Typed = Float64Array | Int32Array | Uint32Array | Uint16Array | Uint8Array;
 type Layout =
   | ["typed", kind: number, length: number]
   | ["text", encoding: "latin1" | "utf16le", lengths: Layout, bytes: Layout]
+  | ["words", ids: Layout, words: Layout]
   | ["dates", times: Layout]
   | ["lists", lengths: Layout, elements: Layout]
   | ["shaped", shape: Shape, length: number, columns: Layout[]]
@@ -75,8 +77,25 @@ class Writer {
     ];
   }
 
+  /** Undefined, with nothing written, if a part of it has to go to the general packer. */
+  vector(vector: Vector, depth: number): Layout | undefined {
+    if (Array.isArray(vector)) return this.columnar(vector, depth);
+    if (vector instanceof Words) return this.words(vector);
+    if (!(vector instanceof Shaped)) return this.typed(vector as Typed);
+    const written = this.segments.length;
+    const layout = this.shaped(vector.shape, vector.length, vector.columns, depth);
+    if (!layout) this.segments.length = written;
+    return layout;
+  }
+
+  private words(vector: Words): Layout | undefined {
+    const { words } = vector.dictionary;
+    if (words.length > vector.length) return this.columnar(arrayOf(vector), 0);
+    return ["words", this.typed(vector.ids), this.columnar(words, 0)!];
+  }
+
   /** Undefined, with nothing written, unless every value is a shallow tree of plain data. */
-  columnar(values: readonly unknown[], depth: number): Layout | undefined {
+  private columnar(values: readonly unknown[], depth: number): Layout | undefined {
     const written = this.segments.length;
     const layout = depth < MAX_DEPTH ? this.byFirst(values, depth) : undefined;
     if (layout) return layout;
@@ -132,12 +151,12 @@ class Writer {
   private shaped(
     shape: Shape,
     length: number,
-    columns: unknown[][],
+    columns: readonly Vector[],
     depth: number,
   ): Layout | undefined {
     const layouts: Layout[] = [];
     for (const column of columns) {
-      const layout = this.columnar(column, depth + 1);
+      const layout = this.vector(column, depth + 1);
       if (!layout) return undefined;
       layouts.push(layout);
     }
@@ -152,7 +171,7 @@ class Reader {
     private readonly classes: ClassTable | undefined,
   ) {}
 
-  lane(layout: Layout): Lane {
+  lane(layout: Layout): Vector {
     switch (layout[0]) {
       case "typed": {
         const segment = new typedKinds[layout[1]](this.buffer, this.at, layout[2]);
@@ -164,6 +183,10 @@ class Reader {
         const { byteOffset, length } = this.lane(layout[3]) as Uint8Array;
         return cut(Buffer.from(this.buffer, byteOffset, length).toString(layout[1]), lengths);
       }
+      case "words":
+        return new Words(this.lane(layout[1]) as Int32Array, {
+          words: this.lane(layout[2]) as string[],
+        });
       case "dates":
         return Array.from(this.lane(layout[1]) as Float64Array, (time) => new Date(time));
       case "lists": {
@@ -171,7 +194,8 @@ class Reader {
         return cut(arrayOf(this.lane(layout[2])), lengths);
       }
       case "shaped":
-        return codeFor(layout[1]).join(
+        return new Shaped(
+          layout[1],
           layout[3].map((column) => this.lane(column)),
           layout[2],
         );
@@ -189,13 +213,6 @@ function cut(whole: string | unknown[], lengths: Int32Array): unknown[] {
   return pieces;
 }
 
-export function arrayOf(lane: Lane): unknown[] {
-  if (Array.isArray(lane)) return lane;
-  const values: unknown[] = [];
-  for (let at = 0; at < lane.length; at++) values.push(lane[at]);
-  return values;
-}
-
 export interface LaneOptions {
   readonly classes?: ClassTable;
   /** Bytes left free at the front, for the comm's header. A multiple of 8. */
@@ -205,11 +222,11 @@ export interface LaneOptions {
 }
 
 /** The result owns its buffer, so it can be transferred. A typed lane arrives as the same type. */
-export function packLanes(lanes: readonly Lane[], options: LaneOptions): Uint8Array {
+export function packLanes(lanes: readonly Vector[], options: LaneOptions): Uint8Array {
   const writer = new Writer(options.classes);
   const layouts = lanes.map((lane) => {
-    if (!Array.isArray(lane)) return writer.typed(lane as Typed);
-    return (options.columnar && writer.columnar(lane, 0)) || writer.packed(lane);
+    const columnar = options.columnar || ArrayBuffer.isView(lane);
+    return (columnar && writer.vector(lane, 0)) || writer.packed(arrayOf(lane));
   });
   const header = JSON.stringify(layouts);
   const headerBytes = Buffer.byteLength(header);
@@ -227,7 +244,7 @@ export function packLanes(lanes: readonly Lane[], options: LaneOptions): Uint8Ar
 }
 
 /** Lanes of numbers are views into `bytes`, which must start on a multiple of 8. */
-export function unpackLanes(bytes: Uint8Array, options: LaneOptions): Lane[] {
+export function unpackLanes(bytes: Uint8Array, options: LaneOptions): Vector[] {
   const view = Buffer.from(bytes.buffer, bytes.byteOffset + options.reserve);
   const headerBytes = view.readUInt32LE(0);
   const layouts = JSON.parse(view.toString("utf8", 4, 4 + headerBytes)) as Layout[];

@@ -1,12 +1,13 @@
 import { ITEM_BYTES } from "../../src/plan/graph.js";
-import { type Lane, packLanes, unpackLanes } from "./lanes.js";
+import { packLanes, unpackLanes } from "./lanes.js";
 import type { ClassTable } from "./values.js";
+import { type Lane, valuesOf, type Vector } from "./vector.js";
 
 /** The room that a packed parcel leaves for the comm. */
 export const HEADER_BYTES = 24;
 
 /** Lanes that are ready to be sent or held: bytes, or where nothing is packed the lanes themselves. */
-export type Parcel = Uint8Array | readonly Lane[];
+export type Parcel = Uint8Array | readonly Vector[];
 
 export interface WireOptions {
   readonly classes?: ClassTable;
@@ -26,11 +27,16 @@ export class Wire {
   }
 
   /** The caller gives the lanes up. */
-  seal(lanes: readonly Lane[]): Parcel {
+  seal(lanes: readonly Vector[]): Parcel {
     return this.options.packs ? packLanes(lanes, this.options) : lanes;
   }
 
   open(parcel: Parcel): readonly Lane[] {
+    return this.openColumns(parcel).map(valuesOf);
+  }
+
+  /** As `open`, leaving records in columns. */
+  openColumns(parcel: Parcel): readonly Vector[] {
     return parcel instanceof Uint8Array ? unpackLanes(parcel, this.options) : parcel;
   }
 

@@ -18,6 +18,7 @@ export function storeLabel(plan: Plan, id: StoreId): string {
 
 function storeName(store: Store): string {
   if (store.kind === "top") return `top ${store.k}`;
+  if (store.kind === "sort" && store.limit) return `sort for the first ${store.limit}`;
   if (store.kind !== "hold") return store.kind;
   if (store.limit !== undefined) return `first ${store.limit}`;
   return store.cache ? "cache" : store.balance ? "repartition" : "hold";

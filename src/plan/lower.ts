@@ -150,6 +150,9 @@ class Lowering {
         const cache = depth === 0 ? node.options.cache : undefined;
         const starts = cache?.value.parts?.map(({ start }) => start);
         if (cache && starts) return from({ kind: "cached", cache, starts });
+        // A sort knows where its parts start, which is all that a plain hold would add.
+        const plain = Object.keys(node.options).length === 0;
+        if (plain && node.parent.kind === "sort") return this.read(node.parent, depth);
         return stored({ kind: "hold", ...node.options, cache }, { parent: node.parent });
       }
       case "join":

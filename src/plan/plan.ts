@@ -15,7 +15,13 @@ export type Store =
   | { readonly kind: "groups"; readonly sides: number }
   /** The held side of a join, and a guess at the size of the other. */
   | { readonly kind: "lookup"; readonly keysOnly: boolean; readonly streamedBytes: number }
-  | { readonly kind: "sort"; readonly order: SortOrder; readonly stable: boolean }
+  /** With `limit`, nothing past that many items will be read. */
+  | {
+      readonly kind: "sort";
+      readonly order: SortOrder;
+      readonly stable: boolean;
+      readonly limit?: number;
+    }
   | ({ readonly kind: "hold" } & HoldOptions)
   | { readonly kind: "components" }
   | { readonly kind: "top"; readonly k: number; readonly stable: boolean }

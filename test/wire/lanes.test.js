@@ -2,10 +2,11 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { test } from "uvu";
 import { packLanes, unpackLanes } from "../../build/runtime/wire/lanes.js";
+import { arrayOf } from "../../build/runtime/wire/vector.js";
 
 function travelled(values, columnar = true) {
   const options = { reserve: 24, columnar };
-  return Array.from(unpackLanes(packLanes([values], options), options)[0]);
+  return arrayOf(unpackLanes(packLanes([values], options), options)[0]);
 }
 
 test("values that msgpack would alter arrive intact, alone, repeated and in records", () => {

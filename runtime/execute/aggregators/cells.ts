@@ -1,8 +1,7 @@
 // An aggregator as columns of state, one for each cell, and a way to read results off them.
 import type { AggregatorSpec } from "../../../src/aggregator.js";
 import type { Handler } from "../../../src/handler.js";
-import type { Lane } from "../../wire/lanes.js";
-import { codeFor } from "../../wire/shapes.js";
+import { type Lane, Shaped, type Vector } from "../../wire/vector.js";
 import { blaming } from "../blame.js";
 import { distinctFold } from "./distinct-count.js";
 import { extremeFold, type Fold, topFold, varianceFold } from "./folds.js";
@@ -34,7 +33,7 @@ export type Cell = NumberCell | StateCell;
 export interface Aggregation {
   readonly cells: readonly Cell[];
   /** The results for `length` keys, from one lane of states for each cell. */
-  read(states: readonly Lane[], length: number): Lane;
+  read(states: readonly Lane[], length: number): Vector;
   /** The result for no items. */
   empty(): unknown;
 }
@@ -73,7 +72,7 @@ function struct(names: readonly string[], parts: readonly Aggregation[]): Aggreg
       const columns = parts.map((part) =>
         part.read(states.slice(at, (at += part.cells.length)), length),
       );
-      return codeFor(names).join(columns, length);
+      return new Shaped(names, columns, length);
     },
     empty: () => Object.fromEntries(names.map((name, at) => [name, parts[at].empty()])),
   };

@@ -1,7 +1,7 @@
 import type { Handler } from "../../../src/handler.js";
 import { blame } from "../blame.js";
 import type { Chain } from "../chain.js";
-import { type Locate, rowsOf } from "../operator.js";
+import type { Locate } from "../operator.js";
 import { Relay } from "./relay.js";
 
 const PENDING = Symbol("pending");
@@ -50,9 +50,7 @@ export class MapAsync extends Relay {
         if (results[passed] === PENDING) await new Promise<void>((resolve) => (wake = resolve));
         const from = passed;
         while (passed < items.length && results[passed] !== PENDING) passed++;
-        await next.feed(rowsOf(passed - from, results.slice(from, passed)), (at) =>
-          locate?.(indices[from + at]),
-        );
+        await next.feed(results.slice(from, passed), (at) => locate?.(indices[from + at]));
       }
     };
     await Promise.all([

@@ -1,7 +1,6 @@
 import type { Handler } from "../../../src/handler.js";
 import { blaming } from "../blame.js";
 import type { Chain } from "../chain.js";
-import { rowsOf } from "../operator.js";
 import { Relay } from "./relay.js";
 
 const RUN_ITEMS = 65_536;
@@ -39,10 +38,10 @@ export class MapPartitions extends Relay {
       const results: unknown[] = [];
       for (const result of f(items)) {
         if (results.push(result) < BATCH_ITEMS) continue;
-        next.push(rowsOf(BATCH_ITEMS, results.splice(0)));
+        next.push(results.splice(0));
         if (next.relieve()) return;
       }
-      next.push(rowsOf(results.length, results));
+      next.push(results);
     });
   }
 }

@@ -10,6 +10,7 @@ export abstract class Relay implements Operator {
 
   emit(code: Code, item: string): void {
     code.line(`${code.bind("relay", this)}.add(${item}, i);`);
+    code.facts.forgetObjects();
   }
 
   begin(part: Part): void {

@@ -3,7 +3,7 @@ import type { Into } from "../../../src/plan/plan.js";
 import { grown } from "../../containers/columns.js";
 import { KeyTable } from "../../containers/key-table.js";
 import { type KeyedRows, Shuffle } from "../../containers/shuffle.js";
-import type { Lane } from "../../wire/lanes.js";
+import { type Lane, valuesOf, type Vector, zip } from "../../wire/vector.js";
 import {
   type Aggregation,
   aggregationOf,
@@ -13,7 +13,7 @@ import {
 } from "../aggregators/cells.js";
 import { blaming } from "../blame.js";
 import type { Context } from "../context.js";
-import { type Operator, type Rows, rowsOf } from "../operator.js";
+import type { Operator } from "../operator.js";
 import { Combiner } from "./combiner.js";
 import { cursorOver, type LocalStore, type OpenPart } from "./store.js";
 
@@ -78,12 +78,12 @@ export class AggregateStore implements LocalStore {
 
   parts(): OpenPart[] {
     const { table, aggregation } = this;
-    const read = (from: number, to: number): Rows => {
+    const read = (from: number, to: number): Vector => {
       const results = aggregation.read(
         this.states.map((states) => states.slice(from, to)),
         to - from,
       );
-      return rowsOf(to - from, table.keys.keysAt(from, to), results);
+      return zip(table.keys.keysAt(from, to), results);
     };
     return [{ index: this.context.comm.rank, cursor: cursorOver(table.size, read) }];
   }
@@ -93,7 +93,7 @@ export class AggregateStore implements LocalStore {
     this.aggregation.cells.forEach((cell, at) => {
       if (cell.kind === "state") {
         return blaming(cell.merger, () =>
-          mergeStates(cell, this.states[at] as unknown[], slots, lanes[at]),
+          mergeStates(cell, this.states[at] as unknown[], slots, valuesOf(lanes[at])),
         );
       }
       let states = this.states[at] as Float64Array;

@@ -3,6 +3,7 @@ import type { Comm } from "../../comm/comm.js";
 import { FrameSize } from "../../comm/frame-size.js";
 import type { Parcel } from "../../wire/wire.js";
 import type { Code } from "../code.js";
+import { Gatherer } from "../gatherer.js";
 import type { Operator, Part } from "../operator.js";
 import { tagOf } from "./store.js";
 
@@ -16,7 +17,7 @@ export interface Chunk {
 /** Packs items in the order in which they come, and stops after `limit`. */
 export class Chunker implements Operator {
   tag = 0;
-  private items: unknown[] = [];
+  private readonly items: Gatherer;
   private keys: unknown[] = [];
   private readonly frame: FrameSize;
 
@@ -27,19 +28,23 @@ export class Chunker implements Operator {
     private limit = Infinity,
   ) {
     this.frame = new FrameSize(comm.budget);
+    this.items = new Gatherer(this.frame.rows, () => this.flush());
   }
 
   emit(code: Code, item: string): void {
-    const key = this.into.key ? `, ${code.call(this.into.key, item)}` : "";
-    code.line(`${code.bind("chunker", this)}.add(${item}${key});`);
-    if (this.limit < Infinity) code.stopsEarly = true;
+    const self = code.bind("chunker", this);
+    if (this.into.key) return this.emitKeyed(code, item, code.call(this.into.key, item));
+    if (this.limit === Infinity) return this.items.emit(code, item);
+    code.stopsEarly = true;
+    code.block(`if (${self}.limit > 0)`, () => {
+      code.line(`${self}.limit--;`);
+      this.items.emit(code, item);
+    });
   }
 
-  add(item: unknown, key: unknown): void {
-    if (this.limit === 0) return;
-    this.limit--;
-    if (this.into.key) this.keys.push(key);
-    if (this.items.push(item) >= this.frame.rows) this.flush();
+  emitKeyed(code: Code, item: string, key: string): void {
+    code.line(`${code.bind("chunker", this)}.keys.push(${key});`);
+    this.items.emit(code, item);
   }
 
   begin(part: Part): void {
@@ -60,11 +65,17 @@ export class Chunker implements Operator {
   }
 
   flush(): void {
-    const { items, keys, tag } = this;
-    if (items.length === 0) return;
-    [this.items, this.keys] = [[], []];
-    const parcel = this.comm.wire.seal(this.into.key ? [items, keys] : [items]);
-    this.take({ tag, length: items.length, parcel: this.frame.learn(items.length, parcel) }, keys);
+    const { keys, tag } = this;
+    const { length } = this.items;
+    if (length === 0) return;
+    const items = this.items.take();
+    this.keys = [];
+    const parcel = this.frame.learn(
+      length,
+      this.comm.wire.seal(this.into.key ? [items, keys] : [items]),
+    );
+    this.items.room = this.frame.rows;
+    this.take({ tag, length, parcel }, keys);
   }
 }
 

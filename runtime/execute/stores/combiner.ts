@@ -1,11 +1,11 @@
 import type { Into } from "../../../src/plan/plan.js";
-import { grown } from "../../containers/columns.js";
 import { KeyTable } from "../../containers/key-table.js";
 import type { Shuffle } from "../../containers/shuffle.js";
-import type { Dictionary } from "../../io/batch.js";
 import type { Cell } from "../aggregators/cells.js";
 import type { Code } from "../code.js";
+import type { WordVariables } from "../facts.js";
 import type { Operator } from "../operator.js";
+import { NumberMemo } from "../word-memo.js";
 
 /** Fewer rows a key than this, and looking keys up costs more than it saves. */
 const WORTHWHILE = 1.5;
@@ -15,7 +15,6 @@ const RESPITE = 32;
 const OBJECT_FACTOR = 8;
 /** Rows that are not combined are sent while they are still in the cache. */
 const UNCOMBINED_DIVISOR = 8;
-const MAX_MEMOS = 32;
 
 /**
  * Aggregates on the rank that has the items, in a table of bounded size that is sent to the keys'
@@ -29,8 +28,8 @@ export class Combiner implements Operator {
   limit: number;
   private readonly table = new KeyTable();
   private readonly states: Array<Float64Array | unknown[]>;
-  /** For each dictionary: by a word's id, its slot plus 1. */
-  private readonly memos = new Map<Dictionary, Int32Array>();
+  /** By a word's id, its key's slot plus 1. */
+  private readonly memos: NumberMemo[] = [];
   private uncombinedFlushes = 0;
 
   constructor(
@@ -75,19 +74,6 @@ export class Combiner implements Operator {
     return this.uncombinedFlushes > 0 ? this.table.keys.add(key) : this.table.slotOf(key);
   }
 
-  memoFor(dictionary: Dictionary): Int32Array {
-    let memo = this.memos.get(dictionary) ?? new Int32Array(0);
-    if (memo.length < dictionary.words.length) {
-      this.memos.set(dictionary, (memo = grown(memo, dictionary.words.length)));
-    }
-    return memo;
-  }
-
-  /** Readers replace their dictionaries now and then, and the old ones should not pile up here. */
-  end(): void {
-    if (this.memos.size > MAX_MEMOS) this.memos.clear();
-  }
-
   overflow(): void {
     const objects = this.states.some((states) => typeof states[0] !== "number");
     if (objects && this.limit < this.capacity * OBJECT_FACTOR) {
@@ -109,19 +95,21 @@ export class Combiner implements Operator {
     if (this.uncombinedFlushes > 0) table.keys.clear();
     else table.clear();
     for (const states of this.states) if (Array.isArray(states)) states.length = 0;
-    for (const memo of this.memos.values()) memo.fill(0);
+    for (const memo of this.memos) memo.forget();
     this.filled = this.rows = 0;
   }
 
   private emitSlot(code: Code, self: string, item: string): string {
     if (!this.into.key) return code.constant("slot", `${self}.filled > 0 ? 0 : ${self}.slotOf(0)`);
     const key = code.call(this.into.key, item);
-    // A key that is one of the row's words is found by the word's id, without reading its text.
-    const choices = code.words.map(({ word, id, dictionary }) => {
-      const memo = code.fresh("memo");
-      code.setUp.push(`const ${memo} = ${self}.memoFor(${dictionary});`);
-      return `${key} === ${word} ? (${memo}[${id}] ||= ${self}.slotOf(${key}) + 1) - 1 : `;
-    });
+    // A key that follows from one of the row's words is found by the word's id, without its text.
+    const byWord = (word: WordVariables): string => {
+      const memo = this.memos[this.memos.push(new NumberMemo()) - 1];
+      return `(${code.memoEntry(memo, word)} ||= ${self}.slotOf(${key}) + 1) - 1`;
+    };
+    const deciding = code.facts.wordOf(key);
+    if (deciding) return code.constant("slot", byWord(deciding));
+    const choices = code.facts.words.map((word) => `${key} === ${word.word} ? ${byWord(word)} : `);
     return code.constant("slot", `${choices.join("")}${self}.slotOf(${key})`);
   }
 }
@@ -136,6 +124,7 @@ function updated(
   if (cell.kind === "sum") return `${state ?? 0} + ${input}`;
   if (cell.kind !== "state") return state ? `Math.${cell.kind}(${state}, ${input})` : input;
   code.enter(cell.adder);
+  code.facts.forgetObjects();
   const args = cell.takesItem ? `${input}, ${item}` : input;
   if (state) return `${code.bind("add", cell.add)}(${state}, ${args})`;
   return cell.first ? `${code.bind("first", cell.first)}(${args})` : input;

@@ -4,7 +4,8 @@ import { Forest } from "../../containers/forest.js";
 import { KeyList } from "../../containers/key-list.js";
 import { KeyTable } from "../../containers/key-table.js";
 import { Shuffle } from "../../containers/shuffle.js";
-import { type Operator, type Rows, rowsOf } from "../operator.js";
+import { valuesOf, type Vector, zip } from "../../wire/vector.js";
+import type { Operator } from "../operator.js";
 import { cursorOver, type LocalStore, type OpenPart } from "./store.js";
 
 const BATCH_KEYS = 4096;
@@ -60,19 +61,20 @@ export class ComponentsStore implements LocalStore {
 
   parts(): OpenPart[] {
     const { table } = this.links;
-    const read = (from: number, to: number): Rows => {
+    const read = (from: number, to: number): Vector => {
       const labels = this.labels.slice(from, to);
       table.slotsOf(keyListOf(labels), false).forEach((slot, at) => {
         if (slot >= 0) labels[at] = table.keys.keyAt(this.smallestLinked[slot]);
       });
-      return rowsOf(to - from, this.owned.keys.keysAt(from, to), labels);
+      return zip(this.owned.keys.keysAt(from, to), labels);
     };
     return [{ index: this.comm.rank, cursor: cursorOver(this.owned.size, read) }];
   }
 
   private async sendLabels(): Promise<void> {
     const { comm, labels } = this;
-    const shuffle = new Shuffle(comm, ({ keys, lanes: [arrived] }) => {
+    const shuffle = new Shuffle(comm, ({ keys, lanes }) => {
+      const arrived = valuesOf(lanes[0]);
       const met = new KeyList();
       const slots = this.owned.slotsOf(keys, true);
       for (let at = 0; at < slots.length; at++) {

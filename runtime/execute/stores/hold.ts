@@ -2,10 +2,10 @@ import type { HoldOptions } from "../../../src/flow.js";
 import type { Into } from "../../../src/plan/plan.js";
 import { allGather, barrier } from "../../comm/collectives.js";
 import type { Comm } from "../../comm/comm.js";
-import { arrayOf } from "../../wire/lanes.js";
+import { indicesFrom, pick } from "../../wire/vector.js";
 import { bytesIn, type Parcel } from "../../wire/wire.js";
 import type { Context } from "../context.js";
-import { type Operator, rowsOf } from "../operator.js";
+import type { Operator } from "../operator.js";
 import { type Chunk, Chunker, inFlowOrder } from "./chunker.js";
 import { cursorOver, type LocalStore, type OpenPart } from "./store.js";
 
@@ -57,14 +57,7 @@ export class HoldStore implements LocalStore {
     return this.held.map(({ index, start, parcels }) => ({
       index,
       start,
-      cursor: cursorOver(
-        parcels.length,
-        (at) => {
-          const [items] = this.comm.wire.open(parcels[at]);
-          return rowsOf(items.length, items);
-        },
-        1,
-      ),
+      cursor: cursorOver(parcels.length, (at) => this.comm.wire.openColumns(parcels[at])[0], 1),
     }));
   }
 
@@ -105,7 +98,9 @@ export class HoldStore implements LocalStore {
   }
 
   private cut(parcel: Parcel, from: number, to: number): Parcel {
-    return this.comm.wire.seal([arrayOf(this.comm.wire.open(parcel)[0]).slice(from, to)]);
+    return this.comm.wire.seal([
+      pick(this.comm.wire.openColumns(parcel)[0], indicesFrom(from, to)),
+    ]);
   }
 
   private async balance(placed: ReadonlyArray<Placed & Chunk>, total: number): Promise<void> {

@@ -2,37 +2,32 @@ import type { Into } from "../../../src/plan/plan.js";
 import { KeyList } from "../../containers/key-list.js";
 import type { KeyedRows } from "../../containers/shuffle.js";
 import type { Code } from "../code.js";
+import { Gatherer } from "../gatherer.js";
 import type { Operator } from "../operator.js";
 
 /** Gathers keys and values, and hands them over `limit()` at a time. The keys are only lent. */
 export class KeyedInlet implements Operator {
   private readonly keys = new KeyList();
-  private values: unknown[] = [];
-  private room: number;
+  private readonly values: Gatherer;
 
   constructor(
     private readonly handlers: Pick<Into, "key" | "value">,
     private readonly limit: () => number,
     private readonly take: (rows: KeyedRows) => void,
   ) {
-    this.room = limit();
+    this.values = new Gatherer(limit(), () => this.close());
   }
 
   emit(code: Code, item: string): void {
     const { key, value } = this.handlers;
     code.line(`${code.bind("keys", this.keys)}.add(${code.call(key!, item)});`);
-    code.line(`${code.bind("inlet", this)}.add(${value ? code.call(value, item) : item});`);
-  }
-
-  add(value: unknown): void {
-    if (this.values.push(value) === this.room) this.close();
+    this.values.emit(code, value ? code.call(value, item) : item);
   }
 
   close(): void {
     if (this.values.length === 0) return;
-    this.take({ keys: this.keys, lanes: [this.values] });
+    this.take({ keys: this.keys, lanes: [this.values.take()] });
     this.keys.clear();
-    this.values = [];
-    this.room = this.limit();
+    this.values.room = this.limit();
   }
 }

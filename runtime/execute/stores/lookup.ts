@@ -2,9 +2,10 @@ import { builtIn } from "../../../src/built-in.js";
 import type { Into } from "../../../src/plan/plan.js";
 import { allReduce, barrier } from "../../comm/collectives.js";
 import type { Comm } from "../../comm/comm.js";
-import { Buckets } from "../../containers/buckets.js";
+import { BucketFiller, type Buckets } from "../../containers/buckets.js";
 import { KeyTable } from "../../containers/key-table.js";
 import { type KeyedRows, openRows, Shuffle } from "../../containers/shuffle.js";
+import { indicesFrom } from "../../wire/vector.js";
 import { bytesIn, type Parcel } from "../../wire/wire.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
@@ -14,9 +15,11 @@ import type { LocalStore } from "./store.js";
 /** The held side of a join: whole on every rank if it turns out small, else split by key. */
 export class LookupStore implements LocalStore {
   readonly table = new KeyTable();
-  readonly buckets = new Buckets();
+  /** Known once sealed, and absent if only keys are held. */
+  buckets: Buckets | undefined;
   /** Whether this rank has every key. Known once sealed. */
   isWhole = false;
+  private readonly filler = new BucketFiller();
   private readonly comm: Comm;
   private readonly shuffle: Shuffle;
   private readonly keysOnly: boolean;
@@ -33,7 +36,7 @@ export class LookupStore implements LocalStore {
     this.mostToCopy = fast && comm.size > 1 ? Math.min(8 * comm.budget, paying) : -1;
     this.shuffle = new Shuffle(comm, ({ keys, lanes }) => {
       const slots = this.table.slotsOf(keys, true);
-      if (!this.keysOnly) this.buckets.add(slots, lanes[0], this.table.size);
+      if (!this.keysOnly) this.filler.add(slots, lanes[0]);
     });
   }
 
@@ -55,15 +58,13 @@ export class LookupStore implements LocalStore {
     }
     await barrier(comm);
     shuffle.channel.close();
+    if (!this.keysOnly) this.buckets = this.filler.finish(this.table.size);
     this.isWhole = copies || comm.size === 1;
   }
 
   private offer(rows: KeyedRows): void {
     if (this.bytes > this.mostToCopy) return this.shuffle.send(rows);
-    const parcel = this.shuffle.seal(
-      rows,
-      new Int32Array(rows.keys.length).map((_, at) => at),
-    );
+    const parcel = this.shuffle.seal(rows, indicesFrom(0, rows.keys.length));
     this.bytes += bytesIn(parcel);
     this.undecided.push(parcel);
   }

@@ -1,6 +1,13 @@
 import type { Into } from "../../../src/plan/plan.js";
-import type { Cursor } from "../../io/batch.js";
-import type { Operator, Part, Rows } from "../operator.js";
+import type { Vector } from "../../wire/vector.js";
+import type { Operator, Part } from "../operator.js";
+
+/** A reader's cursor, giving vectors. Each may be overwritten when the next is asked for. */
+export interface Cursor {
+  next(): Vector | undefined | Promise<Vector | undefined>;
+  locate?(index: number): string | undefined;
+  close?(): void;
+}
 
 export interface OpenPart extends Part {
   readonly cursor: Cursor;
@@ -22,7 +29,7 @@ const SCAN_ITEMS = 4096;
 /** Reads positions 0 to `length`, a batch at a time. */
 export function cursorOver(
   length: number,
-  read: (from: number, to: number) => Rows,
+  read: (from: number, to: number) => Vector,
   step = SCAN_ITEMS,
 ): Cursor {
   let at = 0;

@@ -1,0 +1,72 @@
+import type { Handler } from "../../src/handler.js";
+import { type Use, useOfProperty } from "../../src/summary.js";
+import type { Shape } from "../wire/shapes.js";
+
+/** A dictionary column's variables: the current word, its id, and the dictionary. */
+export interface WordVariables {
+  readonly word: string;
+  readonly id: string;
+  readonly dictionary: string;
+}
+
+/** What is known of a generated loop's variables, at the point up to which it is written. */
+export class Facts {
+  /** The variable that equals row `i` of the loop's input. */
+  row: string | undefined;
+  readonly words: WordVariables[] = [];
+  private readonly parts = new Map<string, ReadonlyMap<string, string>>();
+  /** Variables whose value is a function of one word. */
+  private readonly decided = new Map<string, WordVariables>();
+
+  addWord(variables: WordVariables): string {
+    this.words.push(variables);
+    return variables.word;
+  }
+
+  addRecord(variable: string, shape: Shape, parts: readonly string[]): string {
+    const nameOf = (at: number): string => (typeof shape === "number" ? String(at) : shape[at]);
+    this.parts.set(variable, new Map(parts.map((part, at) => [nameOf(at), part])));
+    return variable;
+  }
+
+  decidedBy(variable: string, word: WordVariables): string {
+    this.decided.set(variable, word);
+    return variable;
+  }
+
+  wordOf(variable: string): WordVariables | undefined {
+    return this.decided.get(variable) ?? this.words.find(({ word }) => word === variable);
+  }
+
+  /** The one word on which the handler's result for this argument depends, if there is one. */
+  wordDeciding(handler: Handler, argument: string): WordVariables | undefined {
+    if (!handler.summary?.pure) return undefined;
+    const words = new Set(this.dependencies(argument, handler.use(0)));
+    return words.size === 1 ? [...words][0] : undefined;
+  }
+
+  /** A handler that is not known to be pure may have changed any object that it was given. */
+  afterCalling(handler: Handler): void {
+    if (handler.summary?.pure) return;
+    this.decided.clear();
+    const flat = this.parts.size <= 1;
+    if (!(flat && handler.summary?.uses.every((use) => use !== "all"))) this.forgetObjects();
+  }
+
+  /** For when items go where they may be changed. */
+  forgetObjects(): void {
+    this.decided.clear();
+    if (this.parts.has(this.row ?? "")) this.row = undefined;
+    this.parts.clear();
+  }
+
+  private dependencies(variable: string, use: Use): Array<WordVariables | undefined> {
+    const parts = this.parts.get(variable);
+    if (!parts) return [this.wordOf(variable)];
+    const used = use === "all" ? [...parts.keys()] : use.map(([name]) => name);
+    return used.flatMap((name) => {
+      const part = parts.get(name);
+      return part === undefined ? [undefined] : this.dependencies(part, useOfProperty(use, name));
+    });
+  }
+}

@@ -33,7 +33,10 @@ export function packOrders(orders: Orders): PackedOrders {
   const codes = originals.map((value) =>
     value instanceof Handler && !value.builtIn ? value.code : undefined,
   );
-  return { lanes: [data, packValue(references), packHandlers(codes)], originals };
+  const sources = originals.flatMap((value) =>
+    value instanceof DriverOnly ? [value.value as object] : [],
+  );
+  return { lanes: [data, packValue(references), packHandlers(codes, sources)], originals };
 }
 
 /** The driver gives `originals`. It too runs rebuilt handlers, so that all ranks see the same captures. */

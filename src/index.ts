@@ -37,4 +37,11 @@ export {
 export { aggregateAll, all, collect, count, reduceAll, topK } from "./operators/results.js";
 export { fromCsv, fromFiles, fromIterable, fromNdjson, range } from "./operators/sources.js";
 export { cache, repartition, sortBy, take, union, zipWithIndex } from "./operators/whole-flow.js";
+export type {
+  WriteCsvOptions,
+  WriteOptions,
+  WriteTableOptions,
+  Written,
+} from "./operators/write-options.js";
+export { writeCsv, writeLines, writeNdjson, writeParquet } from "./operators/writers.js";
 export { type Remote, remote } from "./remote.js";

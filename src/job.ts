@@ -1,6 +1,7 @@
 import type { AggregatorSpec } from "./aggregator.js";
 import { expectStage, type Node } from "./flow.js";
 import type { Handler } from "./handler.js";
+import type { Output } from "./operators/write-options.js";
 
 declare const brand: unique symbol;
 
@@ -15,6 +16,7 @@ export type JobNode =
   /** The value of the one pair in `flow`, or what the aggregator makes of no items. */
   | { readonly kind: "total"; readonly flow: Node; readonly aggregator: AggregatorSpec }
   | { readonly kind: "top"; readonly flow: Node; readonly k: number; readonly score: Handler }
+  | { readonly kind: "write"; readonly flow: Node; readonly output: Output }
   /** A record of results, or without names a tuple. */
   | { readonly kind: "all"; readonly names?: readonly string[]; readonly jobs: readonly JobNode[] };
 
@@ -28,4 +30,14 @@ export function jobOf(caller: string, job: Job<unknown>): JobNode {
 
 export function flowsOf(job: JobNode): Node[] {
   return job.kind === "all" ? job.jobs.flatMap(flowsOf) : [job.flow];
+}
+
+export function writes(job: JobNode): boolean {
+  return job.kind === "all" ? job.jobs.some(writes) : job.kind === "write";
+}
+
+/** The job with `collect` in place of each writer. */
+export function collecting(job: JobNode): JobNode {
+  if (job.kind === "all") return { ...job, jobs: job.jobs.map(collecting) };
+  return job.kind === "write" ? { kind: "collect", flow: job.flow } : job;
 }

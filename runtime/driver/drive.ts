@@ -9,6 +9,7 @@ import type { Deliver, Orders } from "../execute/context.js";
 import { execute, type Outcome } from "../execute/execute.js";
 import { type PackedOrders, packOrders, unpackOrders } from "../execute/orders.js";
 import { finishInput } from "../io/index.js";
+import { Outputs } from "../io/write/outputs.js";
 import { launcher } from "../launcher.js";
 import { RunError } from "../run-error.js";
 import { isShippable, projectClasses } from "../shipping/index.js";
@@ -23,6 +24,8 @@ interface Prepared {
   readonly orders: Orders;
   /** Absent where handlers are used as they are. */
   readonly packed?: PackedOrders;
+  /** Absent in a dry run. */
+  readonly outputs?: Outputs;
 }
 
 function prepare(job: JobNode, options: RunOptions): Prepared {
@@ -32,7 +35,13 @@ function prepare(job: JobNode, options: RunOptions): Prepared {
     launcher.explain.print(explainJob(job, launcher.explain.format, fast));
     return {
       ranks: 1,
-      orders: { ...settings, plan: planOf(job, () => 0, fast), inputs: new Map(), dry: true },
+      orders: {
+        ...settings,
+        plan: planOf(job, () => 0, fast),
+        inputs: new Map(),
+        outputs: new Map(),
+        dry: true,
+      },
     };
   }
   const asked = options.ranks ?? launcher.ranks;
@@ -45,14 +54,16 @@ function prepare(job: JobNode, options: RunOptions): Prepared {
   if (ranks > 1 && !shippable) refuseUncompiled(handlers, ranks);
   // Progress is counted in splits, and one rank alone would not cut any.
   const cutFor = launcher.onProgress ? Math.max(2, ranks) : ranks;
-  const orders = {
-    ...settings,
-    plan,
-    inputs: inputsOf(plan, (source) => sources.planOf(source, cutFor)),
-    dry: false,
-  };
+  const inputs = inputsOf(plan, (source) => sources.planOf(source, cutFor));
+  const outputs = new Outputs(plan, inputs);
+  const orders = { ...settings, plan, inputs, outputs: outputs.places, dry: false };
   const packs = ranks > 1 || (shippable && handlers.length > 0);
-  return { ranks, orders, packed: packs ? packOrders(orders) : undefined };
+  try {
+    return { ranks, orders, outputs, packed: packs ? packOrders(orders) : undefined };
+  } catch (error) {
+    outputs.discard();
+    throw error;
+  }
 }
 
 async function lead(
@@ -114,7 +125,9 @@ export function startRun(job: JobNode, options: RunOptions, deliver?: Deliver): 
       launcher.onProgress?.(undefined);
     }
     reportOn(prepared.orders, outcome, options.onNotice);
+    prepared.outputs?.publish();
     return outcome.value;
   }
-  return { result: finish(), crew, stop: (error) => void comm.fail(error) };
+  const result = finish().finally(() => prepared.outputs?.discard());
+  return { result, crew, stop: (error) => void comm.fail(error) };
 }

@@ -2,6 +2,7 @@ import type { FileSource } from "../../src/file-source.js";
 import type { Op, Plan, StoreId } from "../../src/plan/plan.js";
 import type { Comm } from "../comm/comm.js";
 import type { InputPlan } from "../io/input.js";
+import type { OutputPlace } from "../io/write/outputs.js";
 import type { Progress } from "../launcher.js";
 import type { LocalStore } from "./stores/store.js";
 
@@ -9,6 +10,8 @@ import type { LocalStore } from "./stores/store.js";
 export interface Orders {
   readonly plan: Plan;
   readonly inputs: ReadonlyMap<FileSource, InputPlan>;
+  /** For each writer's store. A dry run has none. */
+  readonly outputs: ReadonlyMap<StoreId, OutputPlace>;
   /** For each rank, of messages sent and not yet handled. Other buffers are sized from it. */
   readonly bufferBytes: number;
   /** False turns every fast path off. */

@@ -9,6 +9,7 @@ import { inputsOf, planOf, Sources, splitAt } from "../driver/prepare.js";
 import type { Hooks, Orders } from "../execute/context.js";
 import { execute } from "../execute/execute.js";
 import type { InputPlan } from "../io/input.js";
+import { Outputs } from "../io/write/outputs.js";
 import { inThreadTransports } from "../transport/in-thread.js";
 import { isTransparent } from "../wire/transparent-class.js";
 import type { ClassTable } from "../wire/values.js";
@@ -53,7 +54,9 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
       const even = Math.ceil(sources.bytesOf(source) / (ranks * SPLITS_A_RANK)) || 1;
       return sources.planOf(splitAt(source, source.options.splitBytes ?? even), ranks);
     };
-    const orders: Orders = { plan, inputs: inputsOf(plan, cut), bufferBytes, fast, dry: false };
+    const inputs = inputsOf(plan, cut);
+    const outputs = new Outputs(plan, inputs);
+    const orders: Orders = { plan, inputs, outputs: outputs.places, bufferBytes, fast, dry: false };
     const wire = new Wire({ classes: localClasses(), columnar: fast, packs: true });
     const comms = inThreadTransports(ranks, seed).map((link) =>
       Object.assign(new Comm(link), { wire }),
@@ -67,12 +70,14 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
         ),
       );
       reportOn(orders, outcome!, options.onNotice);
+      outputs.publish();
       return outcome!.value;
     } catch (error) {
       for (const comm of comms) comm.fail(error);
       throw error;
     } finally {
       for (const comm of comms) comm.close();
+      outputs.discard();
     }
   }
   return { plan, run };

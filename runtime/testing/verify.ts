@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
-import type { Job } from "../../src/job.js";
+import { asJob, collecting, type Job, jobOf, writes } from "../../src/job.js";
 import type { Op, Plan, Result } from "../../src/plan/plan.js";
+import { checked } from "../driver/options.js";
 import { RunError } from "../run-error.js";
 import { packValue, unpackValue } from "../wire/values.js";
 import { culpritOf, type Taps } from "./culprit.js";
@@ -68,10 +69,16 @@ const shown = (example: unknown[]): string =>
 
 /**
  * The job's result; rejects, naming the handler and a seed, if the result depends on partitioning
- * or delivery order. It runs the job 25 times, so give it a small input.
+ * or delivery order. It runs the job 25 times, so give it a small input. The items that reach a
+ * writer are compared as if collected, and only if all agree does one more run write them.
  */
 export async function verify<A>(job: Job<A>): Promise<A> {
-  const simulation = prepareSimulation("verify", job, true);
+  const whole = checked(() => jobOf("verify", job));
+  const simulation = prepareSimulation(
+    "verify",
+    writes(whole) ? asJob(collecting(whole)) : job,
+    true,
+  );
   const { plan } = simulation;
   const expected = await simulation.run({ ranks: 1 });
   for (const trial of trials) {
@@ -99,5 +106,6 @@ export async function verify<A>(job: Job<A>): Promise<A> {
       ].join("\n"),
     );
   }
-  return expected as A;
+  if (!writes(whole)) return expected as A;
+  return (await prepareSimulation("verify", job, true).run({ ranks: 1, ...quiet })) as A;
 }

@@ -13,7 +13,7 @@ import {
   type Step,
 } from "../flow.js";
 import { handler } from "../handler.js";
-import { type Job, jobOf } from "../job.js";
+import { type Job, jobOf, writes } from "../job.js";
 import type { Remote } from "../remote.js";
 import type { Fn } from "./types.js";
 
@@ -94,5 +94,11 @@ export function sample(
 /** Pairs each item with the result of another job, which is computed first and held by every rank. */
 export function withSideInput<S>(side: Job<S>): <A>(flow: Flow<A>) => Flow<readonly [A, S]> {
   const job = jobOf("withSideInput", side);
+  if (writes(job)) {
+    throw new TypeError(
+      "withSideInput: a writer cannot be a side input, since its files appear only when the run ends. " +
+        "Run it first, or beside this job with all.",
+    );
+  }
   return (flow) => asFlow(node({ kind: "side", parent: nodeOf("withSideInput", flow), job }));
 }

@@ -19,6 +19,9 @@ export function storeLabel(plan: Plan, id: StoreId): string {
 function storeName(store: Store): string {
   if (store.kind === "top") return `top ${store.k}`;
   if (store.kind === "sort" && store.limit) return `sort for the first ${store.limit}`;
+  if (store.kind === "write") {
+    return `${store.output.format} files in ${JSON.stringify(store.output.directory)}`;
+  }
   if (store.kind !== "hold") return store.kind;
   if (store.limit !== undefined) return `first ${store.limit}`;
   return store.cache ? "cache" : store.balance ? "repartition" : "hold";
@@ -50,6 +53,7 @@ const movements: Record<Store["kind"], string> = {
   hold: "keep on this rank:",
   components: "contract locally, async to each vertex's owner:",
   top: "keep the best, send to rank 0:",
+  write: "write from this rank:",
   collect: "async to rank 0:",
   stream: "async to rank 0:",
 };

@@ -241,6 +241,8 @@ class Lowering {
       case "collect":
       case "stream":
         return { kind: "store", store: into({ kind: job.kind }) };
+      case "write":
+        return { kind: "store", store: into({ kind: "write", output: job.output }) };
       case "total":
         return { kind: "total", store: into({ kind: "collect" }), aggregator: job.aggregator };
       case "top": {

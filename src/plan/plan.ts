@@ -4,6 +4,7 @@ import type { FileSource } from "../file-source.js";
 import type { CacheCell, HoldOptions, JoinMode, Narrow, SortOrder } from "../flow.js";
 import type { DriverOnly, Handler } from "../handler.js";
 import type { Items } from "../items.js";
+import type { Output } from "../operators/write-options.js";
 import type { Use } from "../summary.js";
 
 /** An index into `Plan.stores`. */
@@ -25,6 +26,7 @@ export type Store =
   | ({ readonly kind: "hold" } & HoldOptions)
   | { readonly kind: "components" }
   | { readonly kind: "top"; readonly k: number; readonly stable: boolean }
+  | { readonly kind: "write"; readonly output: Output }
   | { readonly kind: "collect" }
   | { readonly kind: "stream" };
 

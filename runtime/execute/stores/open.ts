@@ -1,4 +1,4 @@
-import type { Store, StoreId } from "../../../src/plan/plan.js";
+import type { StoreId } from "../../../src/plan/plan.js";
 import type { Context } from "../context.js";
 import { AggregateStore } from "./aggregate.js";
 import { CollectStore } from "./collect.js";
@@ -10,9 +10,11 @@ import { SortStore } from "./sort.js";
 import type { LocalStore } from "./store.js";
 import { StreamStore } from "./stream.js";
 import { TopStore } from "./top.js";
+import { noWrite, WriteStore } from "./write.js";
 
-function create(context: Context, spec: Store): LocalStore {
+function create(context: Context, id: StoreId): LocalStore {
   const { comm } = context;
+  const spec = context.plan.stores[id];
   switch (spec.kind) {
     case "aggregate":
       return new AggregateStore(context, spec.aggregator);
@@ -28,6 +30,8 @@ function create(context: Context, spec: Store): LocalStore {
       return new ComponentsStore(comm);
     case "top":
       return new TopStore(comm, spec);
+    case "write":
+      return context.dry ? noWrite() : new WriteStore(comm, spec.output, context.outputs.get(id)!);
     case "collect":
       return new CollectStore(comm);
     case "stream":
@@ -37,6 +41,6 @@ function create(context: Context, spec: Store): LocalStore {
 
 /** Collective. A store is made by the first phase that fills it. */
 export function openStore(context: Context, id: StoreId): LocalStore {
-  if (!context.stores.has(id)) context.stores.set(id, create(context, context.plan.stores[id]));
+  if (!context.stores.has(id)) context.stores.set(id, create(context, id));
   return context.stores.get(id)!;
 }

@@ -25,7 +25,24 @@ export function dateOf(year: number, month: number, day: number, time?: string):
   return Number.isNaN(date.setTime(midnight + timeOfDay(time))) ? undefined : date;
 }
 
+const CANONICAL = /^[1-9]\d{3}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3,})?Z?)?$/;
+
+/** The form that programs write has its digits in fixed places, which is much quicker to read. */
+function canonicalDate(text: string): Date | undefined {
+  const pair = (at: number): number =>
+    10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 11 * 0x30;
+  const year = 100 * pair(0) + pair(2);
+  const month = pair(5);
+  const day = pair(8);
+  const isSurelyValid = month >= 1 && month <= 12 && day >= 1 && day <= 28;
+  if (!isSurelyValid && !dateOf(year, month, day)) return undefined;
+  const seconds = text.length > 10 ? (pair(11) * 60 + pair(14)) * 60 + pair(17) : 0;
+  const milliseconds = text.length > 20 ? 10 * pair(20) + text.charCodeAt(22) - 0x30 : 0;
+  return new Date(Date.UTC(year, month - 1, day) + 1000 * seconds + milliseconds);
+}
+
 export function parseIsoDate(text: string): Date | undefined {
+  if (CANONICAL.test(text)) return canonicalDate(text);
   const match = ISO_DAY.exec(text);
   return match ? dateOf(+match[1], +match[2], +match[3], match[4]) : undefined;
 }

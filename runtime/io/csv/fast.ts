@@ -68,7 +68,7 @@ class CsvScanner {
   private readonly lists: readonly number[];
 
   constructor(
-    private readonly workspace: Workspace,
+    readonly workspace: Workspace,
     private readonly design: Design,
     bindings: readonly Binding[],
   ) {
@@ -173,7 +173,11 @@ export function fastCsv(
     const key = JSON.stringify(columns.bindings.map(({ name }) => name));
     let scanner = scanners.get(key);
     if (scanner === undefined) {
-      if (scanners.size === SCANNERS_KEPT) scanners.delete([...scanners.keys()][0]);
+      if (scanners.size === SCANNERS_KEPT) {
+        const [[oldestKey, oldest]] = scanners;
+        scanners.delete(oldestKey);
+        if (typeof oldest !== "string") machines.release(oldest.workspace.machine);
+      }
       scanners.set(key, (scanner = create(columns.bindings)));
     }
     return typeof scanner === "string" ? scanner : scanner.pathFor(layout, columns, styles);

@@ -1,26 +1,60 @@
 // From one column's cells to its field's values, with `CellReader.read` for all but plain cells.
-import { Marks, Tag, textAt, type Cells } from "../fast/cells.js";
-import { decoderOf, testOf, type Test } from "../fast/scalars.js";
+import { Marks, Tag, textAt, type Cells, type TextColumn } from "../fast/cells.js";
+import { decoderOf, REFUSED, testOf, type Test } from "../fast/scalars.js";
 import { fillValues, NO_VALUES, rowsPassing, type Step } from "../fast/steps.js";
 import { alternatives, type Shape } from "../rows/shape.js";
 import type { Binding } from "./columns.js";
 import type { FileStyles } from "./styles.js";
 
-const isGenuinely = (shape: Shape, kind: Shape["kind"]): boolean =>
-  shape.genuine && shape.kind === kind;
+/** Whether the codec gives back every value of this kind, and does no more than allow for none. */
+function takesAny(kind: "string" | "number", shape: Shape): boolean {
+  const members = shape.genuine && shape.kind === "union" ? shape.members : [shape];
+  const is =
+    (...kinds: Array<Shape["kind"]>) =>
+    (member: Shape) =>
+      member.genuine && kinds.includes(member.kind);
+  return members.some(is(kind)) && members.every(is(kind, "null", "undefined"));
+}
 
 /** Whether no cell can fail the field's codec. */
-export function takesAnyCell(shape: Shape | undefined): boolean {
-  if (!shape || isGenuinely(shape, "string") || isGenuinely(shape, "unknown")) return true;
-  if (!shape.genuine || shape.kind !== "union") return false;
-  const kinds = shape.members.map(({ kind, genuine }) => (genuine ? kind : "custom"));
-  return kinds.includes("string") && kinds.every((kind) => /^(string|null|undefined)$/.test(kind));
-}
+export const takesAnyCell = (shape: Shape | undefined): boolean =>
+  !shape || takesAny("string", shape) || (shape.genuine && shape.kind === "unknown");
 
 function marksFor({ column }: Binding, { options, fractionMarks }: FileStyles): number {
   if (options.decimal) return Marks[`always${options.decimal}`];
   const settled = fractionMarks.get(column);
   return Marks["."] | Marks[","] | (settled ? Marks[`always${settled}`] : 0);
+}
+
+function boxed(numbers: Float64Array, count: number): unknown[] {
+  const values = new Array<unknown>(count);
+  for (let row = 0; row < count; row++) values[row] = numbers[row];
+  return values;
+}
+
+function strings(column: TextColumn, count: number): unknown[] {
+  const values = new Array<unknown>(count);
+  for (let row = 0; row < count; row++) values[row] = textAt(column, row);
+  return values;
+}
+
+/** Sets a step's column to `values`, with a value of its own for each that is `odd`. */
+function mendValues(
+  step: Step,
+  values: unknown[],
+  odd: unknown,
+  valueAt: (row: number) => unknown,
+): number {
+  step.column = { kind: "values", values };
+  let row = 0;
+  try {
+    for (; row < values.length; row++) {
+      if (Object.is(values[row], odd) && (values[row] = valueAt(row)) === REFUSED) break;
+    }
+  } catch {
+    // The general path will meet the same, and word it.
+  }
+  return row;
 }
 
 /** Without a shape, the values are what the cells read as. */
@@ -39,15 +73,21 @@ export function fieldStep(
     optional ||
     (shape && alternatives(shape).some(({ kind }) => kind === "null" || kind === "undefined"));
 
+  const anyNumber = !shape || takesAny("number", shape);
+  const anyText = takesAnyCell(shape);
+
   const numbers = (count: number): number => {
     const values = cells.numbers;
     const unparsed = cells.parseNumbers(count, marksFor(binding, styles));
     const valueAt = (row: number): unknown =>
       Number.isNaN(values[row]) ? readCell(row, cells.text(row)) : values[row];
+    if (anyNumber && (!shape || mayBeMissing)) {
+      return mendValues(step, boxed(values, count), NaN, (row) => decode(valueAt(row)));
+    }
     if (!shape || !test || mayBeMissing)
       return fillValues(step, count, (row) => decode(valueAt(row)));
     step.column = { kind: "numbers", values };
-    if (unparsed === 0 && isGenuinely(shape, "number")) return count;
+    if (unparsed === 0 && anyNumber) return count;
     return rowsPassing(count, (row) => {
       const value = valueAt(row);
       return typeof value === "number" && test((values[row] = value));
@@ -56,6 +96,9 @@ export function fieldStep(
 
   const texts = (count: number): number => {
     const column = cells.texts(count);
+    if (!isVerbatim && anyText) {
+      return mendValues(step, strings(column, count), "", (row) => decode(readCell(row, "")));
+    }
     if (!isVerbatim) {
       return fillValues(step, count, (row) => {
         const text = textAt(column, row);
@@ -63,11 +106,11 @@ export function fieldStep(
       });
     }
     step.column = column;
-    return takesAnyCell(shape) ? count : rowsPassing(count, (row) => test!(textAt(column, row)));
+    return anyText ? count : rowsPassing(count, (row) => test!(textAt(column, row)));
   };
   const isVerbatim = shortcut === "text" && test && !mayBeMissing && read("", false) === "";
 
-  let remembered = { words: [] as readonly string[], values: new Map<number, unknown>() };
+  let remembered = { words: [] as readonly string[], values: [] as unknown[] };
   /** Dates, booleans and the like: a text that repeats is read once. */
   const others = (count: number): number => {
     const column = cells.texts(count);
@@ -75,14 +118,14 @@ export function fieldStep(
       return fillValues(step, count, (row) => decode(readCell(row, column.values[row])));
     }
     const { words } = column.dictionary;
-    if (remembered.words !== words) remembered = { words, values: new Map() };
+    if (remembered.words !== words) remembered = { words, values: [] };
     const { values } = remembered;
     return fillValues(step, count, (row) => {
       const id = column.ids[row];
-      let value = values.get(id);
+      let value = values[id];
       if (value === undefined) {
         value = readCell(row, words[id]);
-        if (words[id] !== "") values.set(id, value);
+        if (words[id] !== "") values[id] = value;
       }
       return decode(value instanceof Date ? new Date(value.getTime()) : value);
     });

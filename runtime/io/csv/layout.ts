@@ -6,11 +6,11 @@ import { DEFAULT_MAX_RECORD_BYTES } from "../rows/format.js";
 import { countLines, nextLine, skipLines } from "../text/line-ends.js";
 import type { TextFile } from "../text/text-file.js";
 import { columnsNamed, type WantedField } from "./names.js";
-import { RecordScanner, type Dialect } from "./records.js";
+import { MOST_CELLS, type Dialect } from "./records.js";
+import { Sample, SAMPLE_ROWS, type Row } from "./sample.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const FIRST_HEAD_BYTES = 16_000;
-const SAMPLE_ROWS = 40;
 
 export interface Layout {
   readonly dialect: Dialect;
@@ -22,72 +22,6 @@ export interface Layout {
   readonly dataStart: number;
   /** How many rows above the header were taken for a title. */
   readonly titleRows: number;
-}
-
-interface Row {
-  readonly cells: readonly string[];
-  readonly start: number;
-  readonly next: number;
-  readonly malformed: boolean;
-  readonly afterBlank: boolean;
-  /** Whether a space or a quote follows every delimiter, and a space at least one. */
-  readonly padded: boolean;
-}
-
-/** The rows at the start of a file under one dialect, scanned as they are asked for. */
-class Sample {
-  private readonly rows: Row[] = [];
-  private readonly scanner: RecordScanner;
-
-  constructor(
-    readonly dialect: Dialect,
-    private readonly bytes: Buffer,
-    private at: number,
-  ) {
-    this.scanner = new RecordScanner(dialect);
-  }
-
-  row(index: number): Row | undefined {
-    const { scanner, bytes, rows } = this;
-    for (let afterBlank = false; rows.length <= index && this.at < bytes.length;) {
-      const start = this.at;
-      if (!scanner.scan(bytes, start, bytes.length)) break;
-      this.at = scanner.next;
-      if (scanner.isBlank()) {
-        afterBlank = true;
-        continue;
-      }
-      const cells = scanner.texts();
-      const bare = cells.filter((cell, i) => i > 0 && cell !== "" && !scanner.isQuoted(i));
-      const padded = bare.length > 0 && bare.every((cell) => cell.startsWith(" "));
-      rows.push({
-        cells,
-        start,
-        next: this.at,
-        malformed: scanner.malformed >= 0,
-        afterBlank,
-        padded,
-      });
-      afterBlank = false;
-    }
-    return rows[index];
-  }
-
-  all(): readonly Row[] {
-    this.row(SAMPLE_ROWS - 1);
-    return this.rows;
-  }
-
-  /** The same rows with the spaces after delimiters dropped, if they all have them. */
-  unpadded(from: number): Sample {
-    const first = this.row(from);
-    if (!first?.padded || this.dialect.delimiter === 0x20) return this;
-    const keepsStyle = ({ cells, padded }: Row): boolean =>
-      padded || cells.slice(1).every((cell) => cell === "");
-    const rest = this.all().slice(from + 1);
-    if (2 * rest.filter(keepsStyle).length < rest.length) return this;
-    return new Sample({ ...this.dialect, trim: "start" }, this.bytes, this.rows[0].start);
-  }
 }
 
 interface Choice {
@@ -190,6 +124,29 @@ function choose(
   return { sample: options.trim === undefined ? sample.unpadded(row) : sample, row };
 }
 
+function checkHeader(header: Row, bytes: Buffer, where: string, encoding: string): void {
+  if (!isUtf8(bytes.subarray(header.start, header.next))) {
+    throw new RunError(
+      "BAD_ENCODING",
+      `${where}: the header is not valid ${encoding}. ` +
+        'Name the file\'s encoding with the encoding option, such as "windows-1252".',
+    );
+  }
+  if (header.malformed) {
+    throw new RunError(
+      "BAD_HEADER",
+      `${where}: a name in the header has text after its closing quote. ` +
+        "Check the delimiter option, or set quote: false if the file does not use quoting.",
+    );
+  }
+  if (header.cells.length === MOST_CELLS) {
+    throw new RunError(
+      "BAD_HEADER",
+      `${where}: the header has ${MOST_CELLS} columns or more. Are the file's line ends missing?`,
+    );
+  }
+}
+
 export function findLayout(
   text: TextFile,
   options: CsvOptions,
@@ -212,27 +169,10 @@ export function findLayout(
           : skipLines(head.bytes, text.textStart, dataLine);
       return { dialect, header, headerLine, dataStart, titleRows: row };
     };
-    if (options.columns) {
-      const hinted = /^"?sep=/i.test(bytes.toString("latin1", 0, 5)) ? 1 : 0;
-      return layoutFrom(skipLines(bytes, 0, options.skipLines || hinted), options.columns, 0);
-    }
     // With no header there can be only blank rows, or a faulty record that reading will report.
-    if (!first) return layoutFrom(skipLines(bytes, 0, options.skipLines ?? 0), [], 0);
+    if (options.columns || !first) return layoutFrom(sample.start, options.columns ?? [], 0);
     const line = 1 + countLines(bytes, 0, first.start);
-    if (!isUtf8(bytes.subarray(first.start, first.next))) {
-      throw new RunError(
-        "BAD_ENCODING",
-        `${text.name}:${line}: the header is not valid ${text.encoding.name ?? "utf-8"}. ` +
-          'Name the file\'s encoding with the encoding option, such as "windows-1252".',
-      );
-    }
-    if (first.malformed) {
-      throw new RunError(
-        "BAD_HEADER",
-        `${text.name}:${line}: a name in the header has text after its closing quote. ` +
-          "Check the delimiter option, or set quote: false if the file does not use quoting.",
-      );
-    }
+    checkHeader(first, bytes, `${text.name}:${line}`, text.encoding.name ?? "utf-8");
     return layoutFrom(first.next, namesOf(first), line);
   }
 }

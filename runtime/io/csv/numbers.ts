@@ -4,7 +4,7 @@ import { survivesAsNumber, tooLargeForNumber } from "../rows/whole-numbers.js";
 
 export type DecimalMark = "." | ",";
 
-const PLAIN = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
+const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** One mark with three digits after it: a fraction to some writers, thousands to others. */
 const TWO_WAYS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const spelling = (decimal: string, separator: string): RegExp =>

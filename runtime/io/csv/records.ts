@@ -4,6 +4,8 @@ import { CR, LF, lineEnd, pastLineEnd } from "../text/line-ends.js";
 
 const SPACE = 0x20;
 const TAB = 0x09;
+/** Cells past this many share the last place, so that a record of only delimiters stays small. */
+export const MOST_CELLS = 1 << 18;
 
 export interface Dialect {
   readonly delimiter: number;
@@ -67,9 +69,12 @@ export class RecordScanner {
         }
         let stop = quoted ? closing : at;
         if (trim === true && !quoted) while (stop > start && bytes[stop - 1] === SPACE) stop--;
-        this.starts[this.count] = start;
-        this.ends[this.count] = stop;
-        this.quoted[this.count++] = quoted;
+        if (this.count === MOST_CELLS && stop > start) this.count--;
+        if (this.count < MOST_CELLS) {
+          this.starts[this.count] = start;
+          this.ends[this.count] = stop;
+          this.quoted[this.count++] = quoted;
+        }
         if (at === end || bytes[at] !== delimiter) break;
       }
     }

@@ -96,6 +96,10 @@ export class Cells {
     return length === 0 ? "" : this.machine.text(this.cells[2 * row], length);
   }
 
+  joinedValues(count: number): string {
+    return this.machine.joinedValues(this.address, count);
+  }
+
   /** Fills `numbers`. Gives how many are NaN, because their cells are not plain numbers. */
   parseNumbers(count: number, marks: number): number {
     return this.machine.scanners.parseNumbers(this.address, count, this.numbers.byteOffset, marks);

@@ -28,6 +28,7 @@ export interface Scanners {
     any: number,
   ): number;
   takeColumn(column: number, count: number, cells: number, starts: number, table: number): void;
+  joinValues(cells: number, count: number, into: number): number;
   markWide(cells: number, count: number): void;
   parseNumbers(cells: number, count: number, numbers: number, marks: number): number;
   intern(words: number, cells: number, count: number, ids: number): number;
@@ -39,7 +40,8 @@ const PADDING = 128;
 /** Below this lie the scanners' constants. */
 const INPUT = PAGE_BYTES;
 const SCRATCH = INPUT + INPUT_BYTES + PADDING;
-const FREE = SCRATCH + INPUT_BYTES + PADDING;
+const JOINED = SCRATCH + INPUT_BYTES + PADDING;
+const FREE = JOINED + 3 * INPUT_BYTES + PADDING;
 /** V8 copies a substring that is shorter than this, and keeps the whole string for a longer one. */
 const COPIED_SUBSTRING = 13;
 
@@ -127,6 +129,11 @@ export class Machine {
     return this.latin1.substring(start - INPUT, start - INPUT + length);
   }
 
+  /** The cells that are JSON arrays or objects, as the text of one array. */
+  joinedValues(cells: number, count: number): string {
+    return this.bytes.toString("latin1", JOINED, this.scanners.joinValues(cells, count, JOINED));
+  }
+
   text(start: number, length: number): string {
     return this.bytes.toString(undefined, start, start + length);
   }
@@ -152,9 +159,10 @@ export class Machines {
     }
   }
 
-  /** No batch that came from them may be used after this. */
-  release(): void {
-    idle.push(...this.taken.map((machine) => new WeakRef(machine)));
-    this.taken = [];
+  /** Gives back one machine, or all. No batch that came from them may be used after this. */
+  release(only?: Machine): void {
+    const given = only ? [only] : this.taken;
+    idle.push(...given.map((machine) => new WeakRef(machine)));
+    this.taken = this.taken.filter((machine) => !given.includes(machine));
   }
 }

@@ -20,6 +20,8 @@ const isHidden = (name: string): boolean => name.startsWith(".") || name.startsW
 /** A directory that holds only one of these is the output of a job that had no rows. */
 const OUTPUT_MARKERS = ["_SUCCESS", "_rankflow.json"];
 
+const WILD = /[*?[{(]/;
+
 function statOf(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
@@ -66,19 +68,20 @@ function add(found: Found, path: string, ancestors: readonly string[] = []): boo
 }
 
 function matchesOf(pattern: string): string[] {
-  if (!/[*?[{(]/.test(pattern)) return [];
+  if (!WILD.test(pattern)) return [];
   const { globSync } = createRequire(import.meta.url)("tinyglobby") as typeof import("tinyglobby");
-  // As with dots in a shell, a name that starts with "_" is matched only where that is spelt out.
+  // The leading directories that exist are names, whatever characters they have.
   const parts = pattern.split("/");
-  const spelt = parts
-    .filter((part) => part.startsWith("_"))
-    .map((part) => part.split(/[*?[{(]/)[0]);
-  const firstWild = parts.findIndex((part) => /[*?[{(]/.test(part));
-  const base = resolve(parts.slice(0, firstWild).join("/") || (firstWild > 0 ? "/" : "."));
+  let base = resolve(parts[0] === "" ? "/" : ".");
+  while (parts.length > 1 && statOf(resolve(base, parts[0]))?.isDirectory()) {
+    base = resolve(base, parts.shift()!);
+  }
+  // As with dots in a shell, a name that starts with "_" is matched only where that is spelt out.
+  const spelt = parts.filter((part) => part.startsWith("_")).map((part) => part.split(WILD)[0]);
   const isWanted = (name: string): boolean =>
     !name.startsWith("_") || spelt.some((start) => name.startsWith(start));
   const options = { cwd: base, onlyFiles: false, expandDirectories: false };
-  return globSync(parts.slice(firstWild).join("/"), options)
+  return globSync(parts.join("/"), options)
     .filter((match) => match.split("/").every(isWanted))
     .map((match) => resolve(base, match));
 }

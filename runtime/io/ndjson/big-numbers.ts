@@ -4,8 +4,23 @@ import { BadRow } from "../rows/format.js";
 import { alternatives, type Shape } from "../rows/shape.js";
 import { survivesAsNumber, tooLargeForNumber } from "../rows/whole-numbers.js";
 
-const MAYBE_UNSAFE = /\d{16}/;
+const UNSAFE_DIGITS = 16;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
+const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39;
+
+/** Whether a number may be too long to be exact. This strides, where a pattern would crawl. */
+export function mayBeUnsafe(json: string): boolean {
+  for (let last = UNSAFE_DIGITS - 1; last < json.length;) {
+    let before = last;
+    while (before >= 0 && isDigit(json.charCodeAt(before))) before--;
+    if (last - before < UNSAFE_DIGITS) last = before;
+    else if (json[before] !== ".") return true;
+    else while (isDigit(json.charCodeAt(last))) last++;
+    last += UNSAFE_DIGITS;
+  }
+  return false;
+}
 
 /** The same JSON, with each long whole number as a string. */
 const withDigitsKept = (json: string): unknown =>
@@ -97,7 +112,7 @@ export function numberRule(shape: Shape): NumberRule {
   const root = new Place([shape]);
   const always = hasBigints(shape);
   return (value, json) => {
-    if (MAYBE_UNSAFE.test(json)) return settle(root, value, withDigitsKept(json), "");
+    if (mayBeUnsafe(json)) return settle(root, value, withDigitsKept(json), "");
     return always ? settle(root, value, undefined, "") : value;
   };
 }

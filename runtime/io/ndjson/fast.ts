@@ -1,145 +1,124 @@
 // Programs the JSON scanner for a codec and the parts of each record that handlers use.
-import { useOfProperty, type Use } from "../../../src/summary.js";
-import { batchOf } from "../batch.js";
-import { Cells, Tag, Workspace } from "../fast/cells.js";
+import type { Use } from "../../../src/summary.js";
+import { batchOf, type Batch } from "../batch.js";
+import { Cells, Workspace } from "../fast/cells.js";
 import type { Machines } from "../fast/machine.js";
 import { recordBuilder } from "../fast/records.js";
 import { RowScanner } from "../fast/row-scanner.js";
-import { testOf } from "../fast/scalars.js";
-import { flatRecord, runSteps, type FlatRecord, type Step } from "../fast/steps.js";
+import { REFUSED } from "../fast/scalars.js";
+import { flatRecord, runSteps } from "../fast/steps.js";
 import type { FastPath } from "../rows/format.js";
-import { alternatives, type Codec, type Field, type Shape } from "../rows/shape.js";
+import type { Shape } from "../rows/shape.js";
+import { asDeclared, Designer, fieldsUsed, membersOf, objectOf } from "./designs.js";
 import {
   ANYTHING,
-  bit,
   bytesFor,
   checkerOf,
-  Flag,
-  orMissing,
   writeExpectations,
   type Expectation,
 } from "./expectations.js";
-import { numberStep, objectStep, textStep, valueStep, type Member } from "./field-steps.js";
+import { valueStep } from "./field-steps.js";
 
 /** The scanner goes no deeper than this, so it need not know a limit that is higher. */
 const SCANNED_DEPTH = 64;
-const ABSENT = bit(Tag.missing) | bit(Tag.null);
+/** Columns are given up for whole items when they take fewer rows than this between declines. */
+const LEAST_RUN = 16;
 
-const pass: Codec["decode"] = (right) => ({ _tag: "Right", right });
-const UNDECLARED: Shape = {
-  kind: "unknown",
-  genuine: true,
-  codec: { name: "unknown", decode: pass, validate: pass },
-};
-
-/** How one field is read. There is no step for a field that the scanner deals with alone. */
-interface Design {
-  readonly field: Field;
-  readonly built: boolean;
+interface Program {
   readonly expectation: Expectation;
-  readonly step?: (cells: readonly Cells[]) => Step;
+  readonly slots: number;
+  readonly textSlots: number;
+  readonly description: string;
+  batcher(cells: readonly Cells[]): (count: number) => Batch;
 }
 
-const membersOf = (designs: readonly Design[], cells: readonly Cells[]): Member[] =>
-  designs.flatMap(({ field, built, step }) => (step ? [{ field, built, step: step(cells) }] : []));
-
-const objectOf = (designs: readonly Design[]): Expectation => ({
-  accepts: bit(Tag.object),
-  fields: designs.map(({ field, expectation }) => [field.name, expectation]),
-});
-
-/** The tag of a codec that only takes strings, or only numbers, and leaves them as they are. */
-function soleTag({ shape, optional }: Field): number | undefined {
-  if (optional || !testOf(shape)) return undefined;
-  const kinds = alternatives(shape).flatMap((one): string[] =>
-    one.kind === "literal" ? one.values.map((value) => typeof value) : [one.kind],
-  );
-  if (kinds.every((kind) => kind === "string")) return Tag.text;
-  return kinds.every((kind) => kind === "number") ? Tag.number : undefined;
+/** Builds the fields that are used, for a codec that is a plain record. */
+function inColumns(shape: Shape | undefined, use: Use): Program | undefined {
+  if (!shape && use === "all") return undefined;
+  const record = shape ? flatRecord(shape) : { fields: [], exact: false };
+  const fields = record && fieldsUsed(record, use);
+  if (!fields) return undefined;
+  const designer = new Designer();
+  const designs = designer.fields(fields, use, false);
+  const names = designs.filter(({ built }) => built).map(({ field }) => field.name);
+  const assembles = use === "all" && fields.some(({ optional }) => optional);
+  const build = assembles ? recordBuilder(fields) : undefined;
+  return {
+    expectation: use === "all" ? asDeclared(designs, record.exact) : objectOf(designs),
+    slots: designer.slots,
+    textSlots: designer.textSlots,
+    description: `byte scanner that builds ${names.join(", ") || "no field"}`,
+    batcher(cells) {
+      const members = membersOf(designs, cells);
+      const steps = members.map(({ step }) => step);
+      const built = members.filter((member) => member.built);
+      return (count) => {
+        const length = runSteps(steps, count);
+        const columns = built.map(({ step }) => step.column);
+        return build ? batchOf(build(columns, length)) : { length, fields: names, columns };
+      };
+    },
+  };
 }
 
-/** A record's fields and the undeclared ones that handlers read, unless those would be inherited. */
-function fieldsUsed({ fields, exact }: FlatRecord, use: Use): readonly Field[] | undefined {
-  const others = (use === "all" ? [] : use)
-    .filter(([name]) => !fields.some((field) => field.name === name))
-    .map(([name]) => ({ name, shape: UNDECLARED, optional: true }));
-  const all = [...fields, ...others];
-  const isOdd = ({ name }: Field): boolean => name in Object.prototype || !name.isWellFormed();
-  return all.some(isOdd) || (exact && others.length > 0) ? undefined : all;
+/** Builds whole values with JSON.parse, many lines at a time. */
+function inWhole(shape: Shape | undefined): Program {
+  const checker = shape ? checkerOf(shape) : ANYTHING;
+  const expectation = { ...(checker ?? ANYTHING), slot: 0 };
+  const decode = (input: unknown): unknown => {
+    const result = shape!.codec.decode(input);
+    return result._tag === "Right" ? result.right : REFUSED;
+  };
+  const decoding = shape && (!checker || checker.alters) ? { shape, decode } : undefined;
+  const why = shape ? "the codec is not a plain record" : "they are used whole and have no codec";
+  return {
+    expectation,
+    slots: 1,
+    textSlots: 1,
+    description: `byte scanner, then JSON.parse builds whole items, as ${why}`,
+    batcher([cells]) {
+      const step = valueStep(cells, expectation.accepts, decoding);
+      return (count) => ({ length: step.run(count), columns: [step.column] });
+    },
+  };
 }
 
-class Designer {
-  slots = 0;
-  textSlots = 0;
-
-  /** `maybeAbsent` tells that a row may lack the object that has these fields. */
-  fields(fields: readonly Field[], use: Use, maybeAbsent: boolean): Design[] {
-    return fields.map((field) => {
-      const built = use === "all" || use.some(([name]) => name === field.name);
-      const checker = checkerOf(field.shape);
-      if (checker && !built)
-        return { field, built, expectation: orMissing(checker, field.optional) };
-      const inner = useOfProperty(use, field.name);
-      const reading =
-        this.inParts(field, inner, checker, maybeAbsent) ?? this.whole(field, checker, maybeAbsent);
-      return { field, built, ...reading };
-    });
-  }
-
-  private inParts(
-    { shape, optional }: Field,
-    use: Use,
-    checker: Expectation | undefined,
-    maybeAbsent: boolean,
-  ): Pick<Design, "expectation" | "step"> | undefined {
-    const absent = ((checker?.accepts ?? 0) & ABSENT) | (optional ? bit(Tag.missing) : 0);
-    const isSimple = checker && (checker.accepts & ~ABSENT) === bit(Tag.object);
-    // A field's own codec must not be run for a row that lacks the object.
-    if (use === "all" || ((absent || maybeAbsent) && !isSimple)) return undefined;
-    const members = shape.kind === "union" && isSimple ? shape.members : [shape];
-    const record = members.map(flatRecord).find((flat) => flat !== undefined);
-    const fields = record && fieldsUsed(record, use);
-    if (!fields || ((absent || maybeAbsent) && checker?.alters)) return undefined;
-    const designs = this.fields(fields, use, maybeAbsent || absent !== 0);
-    const slot = absent ? this.slots++ : undefined;
-    return {
-      expectation: { ...objectOf(designs), accepts: bit(Tag.object) | absent, slot },
-      step: (cells) =>
-        objectStep(membersOf(designs, cells), slot === undefined ? slot : cells[slot]),
-    };
-  }
-
-  private whole(
-    field: Field,
-    checker: Expectation | undefined,
-    maybeAbsent: boolean,
-  ): Pick<Design, "expectation" | "step"> {
-    const slot = this.slots++;
-    const tag = maybeAbsent ? undefined : soleTag(field);
-    if (tag !== Tag.number) this.textSlots++;
-    if (tag !== undefined) {
-      const step = tag === Tag.text ? textStep : numberStep;
-      const expectation = { accepts: bit(tag), flags: Flag.safeInteger, slot };
-      return { expectation, step: (cells) => step(cells[slot], field) };
-    }
-    const expectation = { ...orMissing(checker ?? ANYTHING, field.optional), slot };
-    const decodes = !checker || checker.alters === true;
-    return {
-      expectation,
-      step: (cells) => valueStep(cells[slot], field, expectation.accepts, decodes),
-    };
-  }
-}
-
-/** For items that are used whole, columns can stand only for lines with just the codec's fields. */
-function asDeclared(designs: readonly Design[], exact: boolean): Expectation {
-  const present = designs.map((design) => {
-    const { field, expectation } = design;
-    const mayLack = field.optional && (checkerOf(field.shape) ?? testOf(field.shape)) !== undefined;
-    const accepts = expectation.accepts & ~(mayLack ? 0 : bit(Tag.missing));
-    return { ...design, expectation: { ...expectation, accepts } };
+function start(machines: Machines, program: Program): FastPath | string {
+  const otherBytes = bytesFor(program.expectation) + bytesFor(ANYTHING);
+  const workspace = Workspace.start(machines, program.slots, program.textSlots, otherBytes);
+  if (typeof workspace === "string") return workspace;
+  const { machine } = workspace;
+  const cells = Array.from({ length: program.slots }, () => new Cells(workspace));
+  const { root, anything } = writeExpectations(machine, program.expectation, cells);
+  return new RowScanner(workspace).pathFor({
+    scan(most, rowStarts) {
+      for (const column of cells) column.clear(most);
+      return machine.scanners.scanJson(machine.from, machine.end, most, rowStarts, root, anything);
+    },
+    batch: program.batcher(cells),
+    describe: () => program.description,
   });
-  return { ...objectOf(present), flags: Flag.inOrder | (exact ? 0 : Flag.noOtherFields) };
+}
+
+/** Columns can stand for a whole item only if its line has nothing else, which only lines can tell. */
+function untilDeclined(columns: FastPath, whole: () => FastPath | string): FastPath {
+  let path = columns;
+  let credit = 4 * LEAST_RUN;
+  return {
+    scan(window) {
+      if (credit < 0 && path === columns) {
+        const other = whole();
+        if (typeof other === "string") credit = 16 * LEAST_RUN;
+        else path = other;
+      }
+      const scanned = path.scan(window);
+      credit += (scanned.batch?.length ?? 0) - (scanned.declined ? LEAST_RUN : 0);
+      credit = Math.min(credit, 16 * LEAST_RUN);
+      return scanned;
+    },
+    startOf: (index) => path.startOf(index),
+    describe: () => `${columns.describe()}; JSON.parse builds the items if lines have other fields`,
+  };
 }
 
 export function fastNdjson(
@@ -148,40 +127,10 @@ export function fastNdjson(
   use: Use,
   maxDepth: number,
 ): FastPath | string {
-  if (maxDepth < SCANNED_DEPTH) return "maxDepth is low";
-  if (!shape && use === "all") return "items are used whole and there is no codec";
-  const record = shape ? flatRecord(shape) : { fields: [], exact: false };
-  const fields = record && fieldsUsed(record, use);
-  if (!fields) return "the codec is not a plain record";
-
-  const designer = new Designer();
-  const designs = designer.fields(fields, use, false);
-  const expectation = use === "all" ? asDeclared(designs, record.exact) : objectOf(designs);
-  const otherBytes = bytesFor(expectation) + bytesFor(ANYTHING);
-  const workspace = Workspace.start(machines, designer.slots, designer.textSlots, otherBytes);
-  if (typeof workspace === "string") return workspace;
-  const { machine } = workspace;
-  const cells = Array.from({ length: designer.slots }, () => new Cells(workspace));
-  const { root, anything } = writeExpectations(machine, expectation, cells);
-  const members = membersOf(designs, cells);
-  const steps = members.map(({ step }) => step);
-  const built = members.filter((member) => member.built);
-  const names = built.map(({ field }) => field.name);
-  const assembles = use === "all" && fields.some(({ optional }) => optional);
-  const build = assembles ? recordBuilder(fields) : undefined;
-
-  return new RowScanner(workspace).pathFor({
-    scan(most, rowStarts) {
-      for (const column of cells) column.clear(most);
-      return machine.scanners.scanJson(machine.from, machine.end, most, rowStarts, root, anything);
-    },
-    batch(count) {
-      const length = runSteps(steps, count);
-      const columns = built.map(({ step }) => step.column);
-      return build ? batchOf(build(columns, length)) : { length, fields: names, columns };
-    },
-    describe: () =>
-      `byte scanner that builds ${names.join(", ") || "no field"}` +
-      (use === "all" ? "; as items are used whole, JSON.parse takes lines with other fields" : ""),
-  });
+  if (maxDepth < SCANNED_DEPTH) return `maxDepth is below ${SCANNED_DEPTH}`;
+  const whole = (): FastPath | string => start(machines, inWhole(shape));
+  const program = inColumns(shape, use);
+  if (!program) return whole();
+  const columns = start(machines, program);
+  return use === "all" && typeof columns !== "string" ? untilDeclined(columns, whole) : columns;
 }

@@ -1,12 +1,13 @@
 // From the cells of one JSON field to its values.
 import { Marks, Tag, textAt, type Cells, type TextColumn } from "../fast/cells.js";
 import { recordBuilder } from "../fast/records.js";
-import { decoderOf, testOf } from "../fast/scalars.js";
+import { testOf } from "../fast/scalars.js";
 import { fillValues, NO_VALUES, rowsPassing, runSteps, type Step } from "../fast/steps.js";
-import type { Field } from "../rows/shape.js";
-import { numberRule } from "./big-numbers.js";
+import type { Field, Shape } from "../rows/shape.js";
+import { mayBeUnsafe, numberRule } from "./big-numbers.js";
 import { bit } from "./expectations.js";
 
+const NESTED = bit(Tag.array) | bit(Tag.object);
 const CONSTANTS = [undefined, null, false, true];
 
 /** For a field that the scanner lets be nothing but a string. */
@@ -39,24 +40,37 @@ export function numberStep(cells: Cells, { shape }: Field): Step {
   };
 }
 
-/** For any other field. With `decodes`, the scanner has not done its codec's work. */
-export function valueStep(cells: Cells, field: Field, accepts: number, decodes: boolean): Step {
-  const { shape, optional } = field;
-  const decode = decodes ? decoderOf(shape, optional) : (value: unknown) => value;
-  const mend = decodes ? numberRule(shape) : (value: unknown) => value;
+/** What is left to do where the scanner cannot do a codec's work. */
+export interface Decoding {
+  readonly shape: Shape;
+  readonly decode: (input: unknown) => unknown;
+}
+
+const unchanged = (value: unknown): unknown => value;
+
+/** For any other value. */
+export function valueStep(cells: Cells, accepts: number, decoding: Decoding | undefined): Step {
+  const decode = decoding?.decode ?? unchanged;
+  const mend = decoding ? numberRule(decoding.shape) : unchanged;
   const step: Step = {
     column: NO_VALUES,
     run(count) {
       if (accepts & bit(Tag.number)) cells.parseNumbers(count, Marks["always."]);
+      // One call for all of them is twice as fast, since V8 then foresees each object's keys.
+      const joined = accepts & NESTED ? cells.joinedValues(count) : "[]";
+      const nested = JSON.parse(joined) as unknown[];
+      const isSafe = !decoding || !mayBeUnsafe(joined);
+      let taken = 0;
       let texts: TextColumn | undefined;
       return fillValues(step, count, (row) => {
         const tag = cells.tag(row);
+        if (tag >= Tag.array) return decode(mend(nested[taken++], isSafe ? "" : cells.text(row)));
         if (tag === Tag.text) return decode(textAt((texts ??= cells.textsAmongOthers(count)), row));
-        if (tag < Tag.number) return decode(CONSTANTS[tag]);
-        const number = tag === Tag.number ? cells.numbers[row] : NaN;
+        if (tag !== Tag.number) return decode(CONSTANTS[tag]);
+        const number = cells.numbers[row];
         if (!Number.isNaN(number)) return decode(mend(number, ""));
         const json = cells.text(row);
-        return decode(mend(JSON.parse(json), json));
+        return decode(mend(Number(json), json));
       });
     },
   };

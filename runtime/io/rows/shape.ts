@@ -108,9 +108,13 @@ function builtInCodecs(): Map<string | undefined, t.Mixed> {
   return new Map(codecs.map((codec) => [codec._tag, codec as t.Mixed]));
 }
 
+/** io-ts binds `decode` to its codec. What replaces `validate` in a copy replaces that too. */
+const isBound = (decode: unknown): boolean =>
+  typeof decode === "function" && decode.name.startsWith("bound ");
+
 /** Whether the codec's `validate` is io-ts's own for its tag, and goes with the parts that it shows. */
 function isGenuine(codec: Codec & Parts, structure: Structure): boolean {
-  if (structure.kind === "custom" || codec.decode.name !== "bound ") return false;
+  if (structure.kind === "custom" || !isBound(codec.decode)) return false;
   if (structure.kind === "readonly") return codec.validate === codec.type.validate;
   const model = (builtIn ??= builtInCodecs()).get(codec._tag);
   if (!model || String(model.validate) !== String(codec.validate)) return false;
@@ -119,18 +123,17 @@ function isGenuine(codec: Codec & Parts, structure: Structure): boolean {
 
 /** Catches a record codec that was given the `validate` of another. */
 function checksOnly(codec: Codec, fields: readonly Field[]): boolean {
-  const asked: unknown[] = [];
-  const probe = new Proxy(
-    {},
-    { get: (_, name) => void (typeof name === "string" && asked.push(name)) },
-  );
+  const asked = new Set<string>();
+  const probe = new Proxy(Object.fromEntries(fields.map(({ name }) => [name, undefined])), {
+    get: (_, name) => void (typeof name === "string" && asked.add(name)),
+  });
   try {
     const result = codec.validate(probe, []);
     const errors = result._tag === "Left" ? result.left : [];
     const codecs = new Map(fields.map(({ name, shape }) => [name, shape.codec]));
     return (
-      asked.length === fields.length &&
-      fields.every(({ name }, index) => asked[index] === name) &&
+      asked.size === fields.length &&
+      fields.every(({ name }) => asked.has(name)) &&
       errors.every(({ context: [entry] }) => !entry || codecs.get(entry.key) === entry.type)
     );
   } catch {

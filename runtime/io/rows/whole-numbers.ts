@@ -4,6 +4,7 @@ const significant = (digits: string): string => digits.replace(/^[+-]?0*|0+$/g, 
 export function survivesAsNumber(digits: string): boolean {
   const value = Number(digits);
   if (Number.isSafeInteger(value)) return true;
+  if (!Number.isFinite(value)) return false;
   const printed = value.toExponential().replace(/\.|e.*/g, "");
   return significant(printed) === significant(digits);
 }

@@ -2,7 +2,7 @@
 // and calls these. A scanner finds cells; separate passes make numbers or words of a column.
 export { begin, stoppedAt, hasDeclined, markWide } from "./cells";
 export { scanCsv, takeColumn } from "./csv";
-export { scanJson } from "./json";
+export { scanJson, joinValues } from "./json";
 export { scanLines } from "./lines";
 export { parseNumbers } from "./numbers";
 export { intern } from "./words";

@@ -90,3 +90,36 @@ export function unescape(from: usize, end: usize, cell: usize): bool {
   setCell(cell, start, scratchTop(), TEXT);
   return true;
 }
+
+function writeEscape(into: usize, unit: u32): usize {
+  store<u16>(into, 0x755c);
+  for (let i: u32 = 0; i < 4; i++) {
+    const digit = (unit >> (12 - 4 * i)) & 15;
+    store<u8>(into + i, digit + (digit < 10 ? 0x30 : 0x57), 2);
+  }
+  return into + 6;
+}
+
+/**
+ * Copies valid JSON with escapes for all but ASCII, which takes up to three times the room. One
+ * wide character would otherwise make V8 decode and parse all the text as two bytes a character.
+ */
+export function copyAsAscii(from: usize, end: usize, into: usize): usize {
+  let at = from;
+  let top = into;
+  while (at < end) {
+    const bytes = v128.load(at);
+    v128.store(top, bytes);
+    const plain = min(usize(ctz(i8x16.bitmask(bytes) | 0x10000)), end - at);
+    at += plain;
+    top += plain;
+    if (plain == 16 || at == end) continue;
+    const first = u32(load<u8>(at++));
+    const following: u32 = first < 0xe0 ? 1 : first < 0xf0 ? 2 : 3;
+    let point = first & (0x3f >> following);
+    for (let i: u32 = 0; i < following; i++) point = (point << 6) | (load<u8>(at++) & 0x3f);
+    if (point > 0xffff) top = writeEscape(top, 0xd7c0 + (point >> 10));
+    top = writeEscape(top, point > 0xffff ? 0xdc00 | (point & 0x3ff) : point);
+  }
+  return top;
+}

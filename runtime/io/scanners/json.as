@@ -2,9 +2,9 @@
 // A function gives the address after what it read, or 0 for a line that it is not sure of.
 import {
   ARRAY, FALSE, NULL, NUMBER, OBJECT, SPACE, TAB, TEXT, TRUE,
-  isLineEnd, pastLineEnd, prefixOf, sameBytes, setCell, stop,
+  isLineEnd, lengthOf, pastLineEnd, prefixOf, sameBytes, setCell, startOf, stop,
 } from "./cells";
-import { pastString, unescape, hadEscapes } from "./json-strings";
+import { copyAsAscii, pastString, unescape, hadEscapes } from "./json-strings";
 
 /** Written by ../ndjson/expectations.ts. */
 @unmanaged class Expectation {
@@ -179,7 +179,7 @@ export function scanJson(
     let at = pastSpace(row);
     if (!isLineEnd(load<u8>(at))) {
       cellOffset = count * 8;
-      at = load<u8>(at) == 0x7b ? pastObject(at, record, 1) : 0;
+      at = pastValue(at, record, 0);
       if (at) at = pastSpace(at);
       if (!at || !isLineEnd(load<u8>(at))) break;
       store<u32>(rowStarts + count++ * 4, row);
@@ -188,4 +188,18 @@ export function scanJson(
   }
   stop(row, row < end && count < most);
   return count;
+}
+
+/** Writes the cells that are arrays or objects as one JSON array, in ASCII. Gives its end. */
+export function joinValues(cells: usize, count: u32, into: usize): usize {
+  let at = into;
+  for (let cell = cells; cell < cells + count * 8; cell += 8) {
+    if (load<u8>(cell, 4) < u8(ARRAY)) continue;
+    store<u8>(at++, 0x2c);
+    at = copyAsAscii(startOf(cell), startOf(cell) + lengthOf(cell), at);
+  }
+  if (at == into) at++;
+  store<u8>(into, 0x5b);
+  store<u8>(at, 0x5d);
+  return at + 1;
 }

@@ -71,7 +71,7 @@ const NOT_WESTERN = [
   /[À-ÖØ-öø-ÿ]{4}|[^\0-\x7f]{5}/,
   /\p{L}[£¥¹³¼½¾¿¡±¶÷×©]\p{L}|[£¥¹³¼¾]\p{L}{2}/u,
   /[ÃÂ](?![A-Za-z])/,
-  /(?<![A-Za-z])[À-ÖØ-öø-ÿ][^\0-\x7f]+(?![A-Za-z]|[^\0-\x7f])/,
+  /(?<![A-Za-z])[À-ÖØ-öø-ÿ]{2,3}(?![A-Za-zÀ-ÿ])/,
 ];
 const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/;
 /** "É’" and "ß«" are valid UTF-8 by chance, so only the sequences of common letters count. */

@@ -18,7 +18,7 @@ const layer = (name, ...above) =>
   forbid(`runtime/${name}/**`, room("compiler", "cli", ...above), compilerApi);
 
 export default typescript.config(
-  { ignores: ["dist", "build", "bench/data"] },
+  { ignores: ["dist", "build", "bench/data", "test/compiler/captures"] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

@@ -35,7 +35,7 @@ export function clearProgress(): void {
 }
 
 // Draws as it is called and not on a timer, because rank 0 keeps this thread busy.
-function showProgress(progress: Progress | undefined): void {
+export function showProgress(progress: Progress | undefined): void {
   if (!progress) return clearProgress();
   const now = Date.now();
   startedAt ??= now;

@@ -52,29 +52,40 @@ function prune(): void {
   }
 }
 
-/** Compiles `sources`, which must include all that they import. Throws `CompileError`. */
+const stored = new WeakMap<Project, Set<ts.SourceFile>>();
+
+/**
+ * Compiles `sources`, which must include all that they import, and throws `CompileError`. Under a
+ * bundler, which reports on each module as it comes to it, one that is at fault is only left out.
+ */
 export function storeModules(
   project: Project,
   sources: readonly ts.SourceFile[],
+  caller: "command" | "bundler",
 ): { layout: Layout; files: Files } {
-  const formatOf = formatsOf(project, sources, "run");
-  const { modules, diagnostics } = examine(project, sources, formatOf);
-  if (diagnostics.length > 0) throw new CompileError(diagnostics);
+  const formatOf = formatsOf(project, sources, caller === "command" ? "run" : "bundle");
+  const done = stored.get(project) ?? new Set();
+  const fresh = sources.filter((file) => !done.has(file));
+  const { modules, diagnostics } = examine(project, fresh, formatOf);
+  if (diagnostics.length > 0 && caller === "command") throw new CompileError(diagnostics);
   const home = project.config.path ?? project.packages.of(sources[0].fileName).folder;
-  const root = join(cacheFolder(), "trees", digest(home, installation));
+  const root = join(cacheFolder(), "trees", digest(home, installation, caller));
+  const extensionOf = (file: ts.SourceFile): string => (formatOf(file) === "esm" ? ".mjs" : ".cjs");
   const layout: Layout = {
     formatOf,
-    outputOf: (file) =>
-      mirrored(root, file.fileName) +
-      (isJson(file) ? "" : formatOf(file) === "esm" ? ".mjs" : ".cjs"),
+    outputOf: (file) => mirrored(root, file.fileName) + (isJson(file) ? "" : extensionOf(file)),
     isStandIn: true,
   };
+  const isSound = (file: ts.SourceFile): boolean =>
+    !diagnostics.some(({ location }) => location?.file === file.fileName);
   const files: Files = new Map();
-  for (const file of sources.filter(isJson)) addJson(files, layout, file);
-  for (const lifted of modules) addModule(files, layout, lifted);
+  for (const file of fresh.filter(isJson).filter(isSound)) addJson(files, layout, file);
+  for (const lifted of modules)
+    if (lifted.diagnostics.length === 0) addModule(files, layout, lifted);
   writeFiles(files);
-  linkPackages(project.inputs, root, sources);
+  linkPackages(project.inputs, root, fresh);
   utimesSync(root, new Date(), new Date());
+  stored.set(project, new Set([...done, ...fresh]));
   return { layout, files };
 }
 
@@ -83,7 +94,7 @@ export function compileScript(script: string): string {
   inputs.note(fileURLToPath(import.meta.url));
   const project = new Project(inputs, configFor(inputs, script), [script]);
   const entry = project.program.getSourceFile(slashed(script))!;
-  const { layout, files } = storeModules(project, [...project.reachedFrom([entry])]);
+  const { layout, files } = storeModules(project, [...project.reachedFrom([entry])], "command");
   // By what was written and not by what is there now, which another process may have replaced.
   for (const [path, text] of files)
     if (!path.endsWith(".map")) inputs.stamps[path] = `#${digest(text)}`;

@@ -17,7 +17,7 @@ import {
   walk,
   withWrappers,
 } from "../analysis/syntax.js";
-import { isPrimitive, travelOf } from "../analysis/travel.js";
+import { isPrimitive, isRemote, travelOf } from "../analysis/travel.js";
 import { effectsOn, patternFlags } from "../analysis/writes.js";
 import type { Project } from "../project/project.js";
 import { needImport } from "./imports.js";
@@ -115,6 +115,8 @@ function useImport(lifting: Lifting, need: Need, entry: Entry, variable: FreeVar
 
   const type = project.checker.getTypeOfSymbol(target);
   const isWhole = isModuleObject(project, references[0]) && !file.fileName.endsWith(".json");
+  // It was lifted where it was made, so ranks need its handler module and not its module.
+  if (isRemote(type)) return void entry.free.push({ name, kind: "capture" });
   const { kind } = travelOf(project, type);
   checkEffects(project, need, name, references);
   if (kind === "data" && !isWhole) {

@@ -149,7 +149,7 @@ function fillLeaf(lifting: Lifting, need: Need, node: ts.Expression, position: P
   if (isConstantPath(lifting, node)) {
     const isTied = travel.kind === "resource" && position === "stored" && isAccess(node);
     if (isTied) need.problems.push(captureResource(node, node.getText(), travel));
-    else if (travel.kind !== "data") fillConstant(lifting, need, node);
+    else if (travel.kind !== "data" && !isRemote(type)) fillConstant(lifting, need, node);
   } else if (isAccess(node)) {
     if (travel.kind !== "data" && !isRemote(type)) fillAccess(lifting, need, node, travel);
   } else if (travel.kind === "resource" && position === "stored") {

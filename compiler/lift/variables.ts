@@ -77,7 +77,9 @@ function fromDeclaration(
     rangeOf(root.initializer),
     `, ${JSON.stringify(path)})`,
   ];
-  need.splices.push(...lifting.replace(root.initializer, parts, 1));
+  // Each name in the pattern wraps the same expression, so each takes a layer of its own.
+  const layer = 1 + variable.pos / lifting.file.end;
+  need.splices.push(...lifting.replace(root.initializer, parts, layer));
 }
 
 function fromParameter(

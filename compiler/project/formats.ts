@@ -32,12 +32,12 @@ function usesCommonJs(project: Project, file: ts.SourceFile): boolean {
 
 /**
  * A build does as `tsc` would. A script that is run directly, or has no tsconfig.json, is given
- * whichever format its code needs.
+ * whichever format its code needs. A bundler takes everything for an ES module.
  */
 export function formatsOf(
   project: Project,
   files: readonly ts.SourceFile[],
-  purpose: "build" | "run",
+  purpose: "build" | "run" | "bundle",
 ): (file: ts.SourceFile) => Format {
   const { module } = project.config.options;
   const { CommonJS, Node16, NodeNext } = ts.ModuleKind;
@@ -45,6 +45,7 @@ export function formatsOf(
   const isDictated = purpose === "build" && module !== undefined;
   const fixed = ({ fileName }: ts.SourceFile): Format | undefined => {
     if (/\.[cm][jt]s$/.test(fileName)) return /\.m[jt]s$/.test(fileName) ? "esm" : "cjs";
+    if (purpose === "bundle") return "esm";
     if (isDictated && !followsNode) return module === CommonJS ? "cjs" : "esm";
     if (project.packages.of(fileName).type === "module") return "esm";
     return isDictated ? "cjs" : undefined;

@@ -1,8 +1,24 @@
 import { RunError } from "../run-error.js";
 import { type ClassTable, isBuiltInPrototype } from "../wire/values.js";
 import { holds, isForeign } from "./contents.js";
+import { localFingerprint } from "./fingerprint.js";
 import type { ClassOrigin, Constructor, Environment, Site } from "./origin.js";
 import { registry } from "./registry.js";
+
+const holdsCode = (value: unknown): boolean =>
+  holds(value, (member) => isForeign(member) || registry.originOf(member) !== undefined);
+
+const ownValues = (holder: object): Array<[string, unknown]> =>
+  Object.entries(Object.getOwnPropertyDescriptors(holder))
+    .filter(([name]) => name !== "prototype")
+    .map(([name, { value }]) => [name, value]);
+
+const codeMembers = (holder: object): Map<string, number> =>
+  new Map(
+    ownValues(holder)
+      .filter(([, value]) => holdsCode(value))
+      .map(([name, value]) => [name, localFingerprint([value])]),
+  );
 
 function recordClass(
   site: Site,
@@ -17,8 +33,8 @@ function recordClass(
     serial: registry.serial++,
     id,
     value,
-    statics: Object.getOwnPropertyDescriptors(value),
-    methods: Object.getOwnPropertyDescriptors(value.prototype),
+    statics: codeMembers(value),
+    methods: codeMembers(value.prototype),
   };
   registry.origins.set(value, origin);
   registry.classByPrototype.set(value.prototype, origin);
@@ -50,14 +66,12 @@ export function publishClass(origin: ClassOrigin): void {
 
 /** The members that running the class's body again would not get right. */
 export function changedMembers(origin: ClassOrigin): [statics: object, methods: object] {
-  const changed = (holder: object, before: PropertyDescriptorMap): object => {
-    const members = Object.entries(Object.getOwnPropertyDescriptors(holder));
-    const toSend = members.filter(([name, { value, enumerable }]) => {
-      const isCode = holds(value, isForeign);
-      if (Object.hasOwn(before, name) && before[name].value === value) return enumerable && !isCode;
-      return !(origin.site.decorated && isCode);
+  const changed = (holder: object, before: ReadonlyMap<string, number>): object => {
+    const toSend = ownValues(holder).filter(([name, value]) => {
+      if (!holdsCode(value)) return Object.prototype.propertyIsEnumerable.call(holder, name);
+      return before.get(name) !== localFingerprint([value]) && !origin.site.decorated;
     });
-    return Object.fromEntries(toSend.map(([name, { value }]) => [name, value]));
+    return Object.fromEntries(toSend);
   };
   return [changed(origin.value, origin.statics), changed(origin.value.prototype, origin.methods)];
 }

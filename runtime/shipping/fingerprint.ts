@@ -40,6 +40,7 @@ function fingerprint(
   const hash = new Hash();
   const ordinals = new Map<object, number>();
   const add = (value: unknown): void => {
+    if (Object.is(value, -0)) return hash.text("-0");
     if (!isObject(value)) return hash.text(typeof value + String(value));
     if (!ordinals.has(value)) ordinals.set(value, ordinals.size);
     hash.word(~ordinals.get(value)!);
@@ -52,6 +53,7 @@ function fingerprint(
     else {
       const members = membersOf(object);
       hash.word(members.length);
+      hash.word([Array, Map, Set].findIndex((kind) => object instanceof kind));
       members.forEach(add);
     }
   }

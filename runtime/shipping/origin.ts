@@ -25,9 +25,9 @@ export interface ClassOrigin {
   readonly serial: number;
   readonly id: string;
   readonly value: Constructor;
-  /** Its members as its body left them. */
-  readonly statics: PropertyDescriptorMap;
-  readonly methods: PropertyDescriptorMap;
+  /** Fingerprints of the members that hold code, as its body left them. */
+  readonly statics: ReadonlyMap<string, number>;
+  readonly methods: ReadonlyMap<string, number>;
 }
 
 /** An import or a global, or a property of one. */

@@ -69,13 +69,18 @@ function recordMembers(recipe: Recipe, result: object): void {
   }
 }
 
+/** A property that travels as part of its holder cannot be had from the holder first. */
+function isSentAlong(holder: unknown, key: string, value: object): boolean {
+  if (!isObject(holder) || !Object.hasOwn(holder, key)) return false;
+  const origin = registry.originOf(holder);
+  if (origin?.kind !== "class") return origin === undefined || origin.kind === "closure";
+  return origin.statics.has(key) && origin.statics.get(key) !== localFingerprint([value]);
+}
+
 /** Notes how `result` was made, unless it can travel without that. */
 export function remember<T>(site: Site, operation: Operation, inputs: unknown[], result: T): T {
   if (!isObject(result) || !needsRecipe(site, result)) return result;
-  // Data that holds a function cannot travel before the function does.
-  const [subject, key] = inputs;
-  const isInData = operation === "get" && isObject(subject) && !registry.originOf(subject);
-  if (isInData && Object.hasOwn(subject, key as PropertyKey)) return result;
+  if (operation === "get" && isSentAlong(inputs[0], inputs[1] as string, result)) return result;
   const recipe = record(site, operation, inputs, result);
   if (isContainer(result)) recordMembers(recipe, result);
   return result;

@@ -19,6 +19,7 @@ type Node<Kind> = Extract<CodeNode, { kind: Kind }>;
 
 const define = (target: object, members: unknown): void => {
   for (const [name, value] of Object.entries(members as object)) {
+    if (value instanceof Pending) continue;
     const isNew = !Object.hasOwn(target, name);
     const flags = isNew ? { writable: true, enumerable: true, configurable: true } : {};
     Object.defineProperty(target, name, { value, ...flags });

@@ -1,0 +1,4 @@
+declare const enum Ambient {
+  Answer = 42,
+  Text = "t",
+}

@@ -1,0 +1,4 @@
+await import("./data.js");
+await import("./code.js");
+await import("./classes.js");
+await import("./imports.js");

@@ -96,9 +96,7 @@ function choose(
   options: CsvOptions,
   fields: readonly WantedField[] | undefined,
 ): Choice {
-  const hint = /^"?sep=([^\r\n\x80-\xff])"?[,;\t]*(?:[\r\n]|$)/i.exec(
-    bytes.toString("latin1", 0, 256),
-  );
+  const hint = /^"?sep=([\t !#-~])"?[,;\t]*(?:[\r\n]|$)/i.exec(bytes.toString("latin1", 0, 256));
   const start = Math.max(
     hint ? nextLine(bytes, 0, bytes.length) : 0,
     skipLines(bytes, 0, options.skipLines ?? 0),
@@ -107,7 +105,7 @@ function choose(
   const given = options.delimiter ?? hint?.[1];
   const occurring = DELIMITERS.filter((mark) => mark !== quote && bytes.includes(mark, start));
   // A file with one column has no delimiter to find, and then only a comma cuts a cell.
-  const candidates = given ? [given] : [...new Set([",", ...occurring])];
+  const candidates = given ? [given] : [...new Set([quote === "," ? ";" : ",", ...occurring])];
   const samples = candidates.map((mark) => {
     const dialect: Dialect = {
       delimiter: mark.charCodeAt(0),

@@ -12,7 +12,11 @@ export type StoreId = number;
 
 /** State spread over the ranks. Phases fill it, it is sealed, and later phases read it. */
 export type Store =
-  | { readonly kind: "aggregate"; readonly aggregator: AggregatorSpec }
+  | {
+      readonly kind: "aggregate";
+      readonly aggregator: AggregatorSpec;
+      readonly keysUnread?: boolean;
+    }
   | { readonly kind: "groups"; readonly sides: number }
   /** The held side of a join, and a guess at the size of the other. */
   | { readonly kind: "lookup"; readonly keysOnly: boolean; readonly streamedBytes: number }

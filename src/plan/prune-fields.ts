@@ -1,4 +1,5 @@
 import { useByAggregator } from "../aggregator.js";
+import { builtIn } from "../built-in.js";
 import { eitherUse, unused, type Use, useOfProperty } from "../summary.js";
 import {
   type Into,
@@ -11,6 +12,8 @@ import {
   type Store,
   type StoreId,
 } from "./plan.js";
+
+const isUnused = (use: Use): boolean => use !== "all" && use.length === 0;
 
 /** Tells each reader how much of its rows anything downstream looks at, through joins and sorts too. */
 export function pruneFields(plan: Plan): Plan {
@@ -39,7 +42,8 @@ export function pruneFields(plan: Plan): Plan {
       case "into":
         return eitherUse(op.key?.use(0) ?? unused, op.value?.use(0) ?? kept(op));
       default:
-        return op.f.use(0);
+        // A projection of ours cannot throw, so it need not be fed what nothing reads from it.
+        return op.f === builtIn.first && isUnused(after) ? unused : op.f.use(0);
     }
   }
 
@@ -72,7 +76,11 @@ export function pruneFields(plan: Plan): Plan {
   }
   plan.stages.toReversed().forEach(visit);
 
-  return mapPhases(plan, (phase) =>
+  const stores = plan.stores.map((store, id) => {
+    const keyUse = useOfProperty(demands.get(id) ?? unused, "0");
+    return store.kind === "aggregate" ? { ...store, keysUnread: isUnused(keyUse) } : store;
+  });
+  return mapPhases({ ...plan, stores }, (phase) =>
     phase.input.kind === "files"
       ? { ...phase, input: { ...phase.input, use: uses.get(phase)! } }
       : phase,

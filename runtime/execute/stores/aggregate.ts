@@ -1,5 +1,4 @@
-import type { AggregatorSpec } from "../../../src/aggregator.js";
-import type { Into } from "../../../src/plan/plan.js";
+import type { Into, Store } from "../../../src/plan/plan.js";
 import { grown } from "../../containers/columns.js";
 import { KeyTable } from "../../containers/key-table.js";
 import { type KeyedRows, Shuffle } from "../../containers/shuffle.js";
@@ -57,9 +56,9 @@ export class AggregateStore implements LocalStore {
 
   constructor(
     private readonly context: Context,
-    spec: AggregatorSpec,
+    private readonly spec: Extract<Store, { kind: "aggregate" }>,
   ) {
-    this.aggregation = aggregationOf(spec);
+    this.aggregation = aggregationOf(spec.aggregator);
     this.states = this.aggregation.cells.map((cell) =>
       cell.kind === "state" ? [] : new Float64Array(0),
     );
@@ -83,7 +82,10 @@ export class AggregateStore implements LocalStore {
         this.states.map((states) => states.slice(from, to)),
         to - from,
       );
-      return zip(table.keys.keysAt(from, to), results);
+      return zip(
+        this.spec.keysUnread ? new Int32Array(to - from) : table.keys.keysAt(from, to),
+        results,
+      );
     };
     return [{ index: this.context.comm.rank, cursor: cursorOver(table.size, read) }];
   }

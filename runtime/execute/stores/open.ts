@@ -17,7 +17,7 @@ function create(context: Context, id: StoreId): LocalStore {
   const spec = context.plan.stores[id];
   switch (spec.kind) {
     case "aggregate":
-      return new AggregateStore(context, spec.aggregator);
+      return new AggregateStore(context, spec);
     case "groups":
       return new GroupsStore(comm, spec.sides);
     case "lookup":

@@ -1,0 +1,210 @@
+// Keys as UTF-16 units, in a form in which structurally equal keys are identical.
+import { sortedContents } from "../../src/order.js";
+import { RunError } from "../run-error.js";
+import { isTransparent } from "../wire/transparent-class.js";
+import { grown } from "./columns.js";
+
+/** The first unit of a value. */
+export const enum Tag {
+  /** A key that is a string, and so runs to the end. */
+  WholeString,
+  String,
+  Integer,
+  Float,
+  BigInt,
+  True,
+  False,
+  Null,
+  Undefined,
+  Date,
+  Array,
+  Record,
+  Other,
+  /** From here up, a unit is itself a whole number, counted from 0. */
+  Small,
+}
+
+const MAX_DEPTH = 100;
+const float = new Float64Array(1);
+const floatUnits = new Uint16Array(float.buffer);
+
+function refuse(what: string): never {
+  const remedy = "Use a string, a number, or an array or plain object of those.";
+  throw new RunError("BAD_KEY", `A key cannot be or hold ${what}. ${remedy}`);
+}
+
+let lastNames: readonly string[] = [];
+let lastSorted: readonly string[] = [];
+
+/** Keys nearly always have the shape of the one before, and sorting is most of their cost. */
+function sortedNames(names: readonly string[]): readonly string[] {
+  let same = names.length === lastNames.length;
+  for (let at = 0; same && at < names.length; at++) same = names[at] === lastNames[at];
+  if (!same) [lastNames, lastSorted] = [names, names.toSorted()];
+  return lastSorted;
+}
+
+export class KeyWriter {
+  units = new Uint16Array(64);
+  /** The end of the key that was written last. */
+  end = 0;
+  /** Whether `readKey` can rebuild that key. The units leave out property order and prototypes. */
+  protected readable = true;
+
+  /** Gives the key's hash, which is the same on every rank and in every run. */
+  writeAt(start: number, key: unknown): number {
+    this.end = start;
+    this.readable = true;
+    if (typeof key === "string") {
+      this.unit(Tag.WholeString);
+      this.characters(key);
+    } else this.value(key, 0);
+    const { units, end } = this;
+    let hash = 0x811c9dc5 | 0;
+    for (let at = start; at < end; at++) {
+      hash = Math.imul(hash ^ units[at], 0x9e3779b1);
+      hash ^= hash >>> 15;
+    }
+    return hash;
+  }
+
+  protected room(count: number): Uint16Array {
+    if (this.end + count > this.units.length) this.units = grown(this.units, this.end + count);
+    return this.units;
+  }
+
+  private unit(unit: number): void {
+    this.room(1)[this.end++] = unit;
+  }
+
+  private integer(value: number): void {
+    if (value >= 0 && value <= 0xffff - Tag.Small) return this.unit(Tag.Small + value);
+    const units = this.room(3);
+    units[this.end++] = Tag.Integer;
+    units[this.end++] = value;
+    units[this.end++] = value >>> 16;
+  }
+
+  private characters(text: string): void {
+    const units = this.room(text.length);
+    let end = this.end;
+    for (let at = 0; at < text.length; at++) units[end++] = text.charCodeAt(at);
+    this.end = end;
+  }
+
+  private string(tag: Tag, text: string): void {
+    this.unit(tag);
+    this.integer(text.length);
+    this.characters(text);
+  }
+
+  private float(tag: Tag, value: number): void {
+    float[0] = value;
+    // NaN has many bit patterns, and all ones is one of them. -0 is written as the integer 0.
+    if (value !== value) floatUnits.fill(0xffff);
+    this.unit(tag);
+    for (let at = 0; at < 4; at++) this.unit(floatUnits[at]);
+  }
+
+  private value(key: unknown, depth: number): void {
+    if (typeof key === "number") {
+      return (key | 0) === key ? this.integer(key | 0) : this.float(Tag.Float, key);
+    }
+    if (typeof key === "string") return this.string(Tag.String, key);
+    if (typeof key === "object")
+      return key === null ? this.unit(Tag.Null) : this.object(key, depth);
+    if (typeof key === "boolean") return this.unit(key ? Tag.True : Tag.False);
+    if (typeof key === "bigint") return this.string(Tag.BigInt, String(key));
+    if (key !== undefined) refuse(`a ${typeof key}`);
+    this.unit(Tag.Undefined);
+  }
+
+  private list(items: ArrayLike<unknown>, depth: number): void {
+    this.unit(Tag.Array);
+    this.integer(items.length);
+    for (let at = 0; at < items.length; at++) this.value(items[at], depth + 1);
+  }
+
+  private object(key: object, depth: number): void {
+    if (depth > MAX_DEPTH) refuse(`a cycle, or more than ${MAX_DEPTH} levels`);
+    if (Array.isArray(key)) {
+      this.readable &&= key.constructor === Array;
+      return this.list(key, depth);
+    }
+    const prototype = Object.getPrototypeOf(key) as object | null;
+    this.readable &&= prototype === Date.prototype;
+    if (prototype === Object.prototype || prototype === null) return this.record(key, depth);
+    if (key instanceof Date) return this.float(Tag.Date, key.getTime());
+    const name = key instanceof Uint8Array ? "Uint8Array" : key.constructor.name;
+    this.string(Tag.Other, name);
+    if (ArrayBuffer.isView(key) && "length" in key) this.list(key as Uint8Array, depth);
+    else if (key instanceof Map || key instanceof Set) this.list(sortedContents(key), depth);
+    else if (isTransparent(prototype)) this.record(key, depth);
+    else refuse(`an instance of ${name}, whose state is hidden`);
+  }
+
+  private record(key: object, depth: number): void {
+    const names = sortedNames(Object.keys(key));
+    this.unit(Tag.Record);
+    this.integer(names.length);
+    for (const name of names) {
+      this.string(Tag.String, name);
+      this.value((key as Record<string, unknown>)[name], depth + 1);
+    }
+  }
+}
+
+/** Rebuilds readable keys from their units, so that they need not be kept as objects. */
+export class KeyReader {
+  private readonly bytes: Buffer;
+  private at = 0;
+
+  constructor(readonly units: Uint16Array) {
+    this.bytes = Buffer.from(units.buffer, units.byteOffset, units.byteLength);
+  }
+
+  readKey(from: number, to: number): unknown {
+    const whole = this.units[from] === Tag.WholeString;
+    this.at = whole ? from + 1 : from;
+    return whole ? this.text(to - this.at) : this.value();
+  }
+
+  private text(length: number): string {
+    return this.bytes.toString("utf16le", 2 * this.at, 2 * (this.at += length));
+  }
+
+  private float(): number {
+    for (let at = 0; at < 4; at++) floatUnits[at] = this.units[this.at++];
+    return float[0];
+  }
+
+  private value(): unknown {
+    const tag = this.units[this.at++];
+    switch (tag) {
+      case Tag.Integer:
+        return this.units[this.at++] | (this.units[this.at++] << 16);
+      case Tag.String:
+        return this.text(this.value() as number);
+      case Tag.BigInt:
+        return BigInt(this.text(this.value() as number));
+      case Tag.Float:
+        return this.float();
+      case Tag.Date:
+        return new Date(this.float());
+      case Tag.True:
+      case Tag.False:
+        return tag === Tag.True;
+      case Tag.Null:
+        return null;
+      case Tag.Undefined:
+        return undefined;
+      case Tag.Array: {
+        const items: unknown[] = [];
+        for (let left = this.value() as number; left > 0; left--) items.push(this.value());
+        return items;
+      }
+      default:
+        return tag - Tag.Small;
+    }
+  }
+}

@@ -16,6 +16,8 @@ export interface Summary {
 
 export const unused: Use = [];
 
+export const isUnused = (use: Use): boolean => use !== "all" && use.length === 0;
+
 /** The least use that covers both. */
 export function eitherUse(left: Use, right: Use): Use {
   if (left === "all" || right === "all") return "all";

@@ -49,21 +49,65 @@ export class KeyTable {
 
   /** The slots of many keys. New ones are added, in order, or without `add` get -1. */
   slotsOf(others: KeyList, add: boolean): Int32Array {
-    const { codes, units, length } = others;
-    const slots = new Int32Array(length);
-    for (let index = 0; index < length; index++) {
-      if (index % LOOKAHEAD === 0) this.prefetch(codes, index, Math.min(length, index + LOOKAHEAD));
-      const code = codes[index];
-      const from = others.startOf(index);
-      const to = others.startOf(index + 1);
-      const at = from === to ? this.placeOfInteger(code) : this.placeOfUnits(code, units, from, to);
-      const entry = this.cells[at + 1];
-      slots[index] =
-        entry !== 0 || !add
-          ? Math.abs(entry) - 1
-          : this.enter(at, code, this.keys.addFrom(others, index), from === to ? 1 : -1);
+    return this.slotsInto(new Int32Array(others.length), others, 0, others.length, add);
+  }
+
+  /** As `slotsOf`, for keys `first` to `end`. It fills `slots` from 0. */
+  slotsInto(
+    slots: Int32Array,
+    others: KeyList,
+    first: number,
+    end: number,
+    add: boolean,
+  ): Int32Array {
+    for (let from = first; from < end; from += LOOKAHEAD) {
+      const to = Math.min(end, from + LOOKAHEAD);
+      this.prefetch(others.codes, from, to);
+      if (others.offsets.length === 0)
+        this.probeIntegers(slots, others.codes, from, to, first, add);
+      else this.probeAny(slots, others, from, to, first, add);
     }
     return slots;
+  }
+
+  private probeIntegers(
+    slots: Int32Array,
+    codes: Int32Array,
+    from: number,
+    to: number,
+    first: number,
+    add: boolean,
+  ): void {
+    for (let index = from; index < to; index++) {
+      const code = codes[index];
+      const at = this.placeOfInteger(code);
+      const entry = this.cells[at + 1];
+      slots[index - first] =
+        entry !== 0 || !add ? entry - 1 : this.enter(at, code, this.keys.addInteger(code), 1);
+    }
+  }
+
+  private probeAny(
+    slots: Int32Array,
+    others: KeyList,
+    from: number,
+    to: number,
+    first: number,
+    add: boolean,
+  ): void {
+    const { codes, units, offsets } = others;
+    for (let index = from; index < to; index++) {
+      const code = codes[index];
+      const isInteger = offsets[index] === offsets[index + 1];
+      const at = isInteger
+        ? this.placeOfInteger(code)
+        : this.placeOfUnits(code, units, offsets[index], offsets[index + 1]);
+      const entry = this.cells[at + 1];
+      slots[index - first] =
+        entry !== 0 || !add
+          ? Math.abs(entry) - 1
+          : this.enter(at, code, this.keys.addFrom(others, index), isInteger ? 1 : -1);
+    }
   }
 
   // These loads depend on nothing and decide no branch, so their cache misses overlap.

@@ -27,7 +27,8 @@ export class Shuffle {
   constructor(
     private readonly comm: Comm,
     receive: (rows: KeyedRows, tag: number) => void,
-    options?: { relays: boolean },
+    /** With `partitions`, a power of 2, each frame's rows are sorted by `ownerOf(code, size * partitions)`. */
+    private readonly options: { relays?: boolean; partitions?: number } = {},
   ) {
     this.frame = new FrameSize(comm.budget);
     this.channel = comm.open((parcel, tag) => receive(openRows(comm, parcel), tag), options);
@@ -47,14 +48,17 @@ export class Shuffle {
   send(rows: KeyedRows, tag = 0): void {
     const { codes, length } = rows.keys;
     const { size, rank } = this.comm;
-    const owners = new Int32Array(length);
-    if (size > 1) for (let at = 0; at < length; at++) owners[at] = ownerOf(codes[at], size);
-    const { order, starts } = groupIndices(owners, size);
+    const { partitions = 1 } = this.options;
+    const cells = size * partitions;
+    const targets = new Int32Array(length);
+    if (cells > 1) for (let at = 0; at < length; at++) targets[at] = ownerOf(codes[at], cells);
+    const { order, starts } = groupIndices(targets, cells);
     // Each rank starts with its neighbour, so that all do not send to rank 0 first.
     for (let step = 1; step <= size; step++) {
       const to = (rank + step) % size;
-      for (let from = starts[to]; from < starts[to + 1];) {
-        const indices = order.subarray(from, Math.min(starts[to + 1], from + this.frame.rows));
+      const end = starts[(to + 1) * partitions];
+      for (let from = starts[to * partitions]; from < end;) {
+        const indices = order.subarray(from, Math.min(end, from + this.frame.rows));
         this.channel.send(to, this.seal(rows, indices), tag);
         from += indices.length;
       }

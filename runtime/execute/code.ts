@@ -60,10 +60,15 @@ export class Code {
     this.line(`running = ${this.handlers.indexOf(handler)};`);
   }
 
+  /** To be used in the next statement. */
+  callExpression(handler: Handler, ...args: string[]): string {
+    this.enter(handler);
+    return `${this.bind("handler", handler.code)}(${args.join(", ")})`;
+  }
+
   /** A pure handler that looks at one word only is called once for each distinct word. */
   call(handler: Handler, ...args: string[]): string {
-    this.enter(handler);
-    const call = `${this.bind("handler", handler.code)}(${args.join(", ")})`;
+    const call = this.callExpression(handler, ...args);
     const word = args.length === 1 ? this.facts.wordDeciding(handler, args[0]) : undefined;
     this.facts.afterCalling(handler);
     if (!word) return this.constant("value", call);

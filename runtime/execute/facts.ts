@@ -34,7 +34,7 @@ export class Facts {
     return variable;
   }
 
-  wordOf(variable: string): WordVariables | undefined {
+  private wordOf(variable: string): WordVariables | undefined {
     return this.decided.get(variable) ?? this.words.find(({ word }) => word === variable);
   }
 

@@ -1,7 +1,27 @@
+import { isUnused, type Use, useOfProperty } from "../../src/summary.js";
 import { grown } from "../containers/columns.js";
 import { concat } from "../containers/concat.js";
-import { pick, type Vector } from "../wire/vector.js";
+import { pick, Shaped, type Vector } from "../wire/vector.js";
 import type { Code } from "./code.js";
+
+/** Without the fields that nothing reads. A tuple keeps its positions. */
+function project(rows: Vector, use: Use): Vector {
+  if (use === "all" || !(rows instanceof Shaped)) return rows;
+  const { shape, columns, length } = rows;
+  if (typeof shape === "number") {
+    return new Shaped(
+      shape,
+      columns.map((column, at) => project(column, useOfProperty(use, String(at)))),
+      length,
+    );
+  }
+  const names = shape.filter((name) => !isUnused(useOfProperty(use, name)));
+  return new Shaped(
+    names,
+    names.map((name) => project(columns[shape.indexOf(name)], useOfProperty(use, name))),
+    length,
+  );
+}
 
 /**
  * Takes items out of a loop, in order. Of an item that is still the loop's own row it notes only
@@ -19,6 +39,7 @@ export class Gatherer {
     /** When to call `onFull`. */
     public room: number,
     private readonly onFull: () => void,
+    private readonly keeps: Use = "all",
   ) {}
 
   emit(code: Code, item: string): void {
@@ -39,10 +60,10 @@ export class Gatherer {
   }
 
   copy(rows: Vector): void {
+    if (this.noted === 0) return;
     this.endValues();
-    this.pieces.push(pick(rows, this.indices.subarray(0, this.noted)));
+    this.pieces.push(pick(project(rows, this.keeps), this.indices.subarray(0, this.noted)));
     this.length += this.noted;
-    if (this.noted === 0) this.pieces.pop();
     this.noted = 0;
     if (this.length >= this.room) this.onFull();
   }

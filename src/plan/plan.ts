@@ -58,6 +58,8 @@ export interface Into {
   readonly joined: boolean;
   readonly key?: Handler;
   readonly value?: Handler;
+  /** How much of each stored item is read later. Default: all. */
+  readonly keeps?: Use;
 }
 
 export interface Probe {
@@ -67,6 +69,8 @@ export interface Probe {
   readonly mode: JoinMode;
   /** The held side is the join's left one. */
   readonly swapped: boolean;
+  /** How much of each streamed item is read after the join. Default: all. */
+  readonly keeps?: Use;
 }
 
 export type Op = Narrow | Into | Probe | { readonly kind: "side"; readonly result: Result };

@@ -1,9 +1,10 @@
 import { useByAggregator } from "../aggregator.js";
 import { builtIn } from "../built-in.js";
-import { eitherUse, unused, type Use, useOfProperty } from "../summary.js";
+import { eitherUse, isUnused, unused, type Use, useOfProperty } from "../summary.js";
 import {
   type Into,
   mapPhases,
+  type Op,
   type Phase,
   type Plan,
   type Probe,
@@ -13,14 +14,22 @@ import {
   type StoreId,
 } from "./plan.js";
 
-const isUnused = (use: Use): boolean => use !== "all" && use.length === 0;
-
 /** Tells each reader how much of its rows anything downstream looks at, through joins and sorts too. */
 export function pruneFields(plan: Plan): Plan {
   // Readers of a store come after its writers, so one backward pass finds every demand in time.
   const demands = new Map<StoreId, Use>();
   const demand = (store: StoreId, use: Use): void =>
     void demands.set(store, eitherUse(demands.get(store) ?? unused, use));
+
+  const keeps = new Map<Op, Use>();
+  const noting = (op: Op, use: Use): Use => {
+    keeps.set(op, eitherUse(keeps.get(op) ?? unused, use));
+    return use;
+  };
+  const annotated = ({ op, next }: Route): Route => ({
+    op: keeps.has(op) ? ({ ...op, keeps: keeps.get(op) } as Op) : op,
+    next: next.map(annotated),
+  });
 
   const ofRoutes = (routes: readonly Route[]): Use => routes.map(ofRoute).reduce(eitherUse, unused);
 
@@ -38,9 +47,9 @@ export function pruneFields(plan: Plan): Plan {
       case "mapPartitions":
         return "all";
       case "probe":
-        return eitherUse(op.key.use(0), ofProbe(op, after));
+        return eitherUse(op.key.use(0), noting(op, ofProbe(op, after)));
       case "into":
-        return eitherUse(op.key?.use(0) ?? unused, op.value?.use(0) ?? kept(op));
+        return eitherUse(op.key?.use(0) ?? unused, op.value?.use(0) ?? noting(op, kept(op)));
       default:
         // A projection of ours cannot throw, so it need not be fed what nothing reads from it.
         return op.f === builtIn.first && isUnused(after) ? unused : op.f.use(0);
@@ -80,9 +89,9 @@ export function pruneFields(plan: Plan): Plan {
     const keyUse = useOfProperty(demands.get(id) ?? unused, "0");
     return store.kind === "aggregate" ? { ...store, keysUnread: isUnused(keyUse) } : store;
   });
-  return mapPhases({ ...plan, stores }, (phase) =>
-    phase.input.kind === "files"
-      ? { ...phase, input: { ...phase.input, use: uses.get(phase)! } }
-      : phase,
-  );
+  return mapPhases({ ...plan, stores }, (phase) => ({
+    ...phase,
+    input: phase.input.kind === "files" ? { ...phase.input, use: uses.get(phase)! } : phase.input,
+    routes: phase.routes.map(annotated),
+  }));
 }

@@ -1,110 +1,115 @@
 import type { Into, Store } from "../../../src/plan/plan.js";
-import { grown } from "../../containers/columns.js";
-import { KeyTable } from "../../containers/key-table.js";
+import { ownerOf } from "../../containers/key-list.js";
 import { type KeyedRows, Shuffle } from "../../containers/shuffle.js";
-import { type Lane, valuesOf, type Vector, zip } from "../../wire/vector.js";
-import {
-  type Aggregation,
-  aggregationOf,
-  identities,
-  type NumberCell,
-  type StateCell,
-} from "../aggregators/cells.js";
-import { blaming } from "../blame.js";
+import { valuesOf, type Vector, zip } from "../../wire/vector.js";
+import { type Aggregation, aggregationOf } from "../aggregators/cells.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
 import { Combiner } from "./combiner.js";
-import { cursorOver, type LocalStore, type OpenPart } from "./store.js";
+import { Partition } from "./partition.js";
+import { type LocalStore, type OpenPart, SCAN_ITEMS } from "./store.js";
 
 /** What a key is taken to cost in a combiner. */
 const KEY_BYTES = 32;
+const PARTITIONS = 64;
+/** Tables' worth of rows that may wait before any are merged. */
+const WAITING_TABLES = 8;
 
-function mergeNumbers(
-  { kind }: NumberCell,
-  states: Float64Array,
-  slots: Int32Array,
-  partials: Float64Array,
-): void {
-  if (kind === "sum") {
-    for (let at = 0; at < slots.length; at++) states[slots[at]] += partials[at];
-  } else {
-    const extreme = Math[kind];
-    for (let at = 0; at < slots.length; at++)
-      states[slots[at]] = extreme(states[slots[at]], partials[at]);
-  }
-}
-
-function mergeStates(
-  { merge }: StateCell,
-  states: unknown[],
-  slots: Int32Array,
-  partials: Lane,
-): void {
-  for (let at = 0; at < slots.length; at++) {
-    const slot = slots[at];
-    if (slot === states.length) states.push(partials[at]);
-    else states[slot] = merge(states[slot] as never, partials[at] as never);
-  }
-}
-
-/** The states of the keys that this rank owns, merged from every rank's combiners. */
+/**
+ * The states of the keys that this rank owns, merged from every rank's combiners. One large table
+ * would miss the cache on every row. So the keys are spread over small ones, rows arrive sorted by
+ * those, and they wait until there are enough to work on one small table for a while.
+ */
 export class AggregateStore implements LocalStore {
   private readonly aggregation: Aggregation;
-  private readonly table = new KeyTable();
-  private readonly states: Array<Float64Array | unknown[]>;
+  private readonly capacity: number;
+  private readonly partitions: Array<Partition | undefined>;
   private readonly shuffle: Shuffle;
+  private waitingRows = 0;
+  private keyCount = 0;
 
   constructor(
     private readonly context: Context,
     private readonly spec: Extract<Store, { kind: "aggregate" }>,
   ) {
+    const { comm } = context;
     this.aggregation = aggregationOf(spec.aggregator);
-    this.states = this.aggregation.cells.map((cell) =>
-      cell.kind === "state" ? [] : new Float64Array(0),
-    );
-    this.shuffle = new Shuffle(context.comm, (rows) => this.merge(rows));
+    this.capacity = Math.max(2, Math.floor(comm.budget / KEY_BYTES));
+    const partitions = Math.min(PARTITIONS, 2 ** Math.ceil(Math.log2(1 + this.capacity / 1024)));
+    this.partitions = Array.from({ length: partitions }, () => undefined);
+    this.shuffle = new Shuffle(comm, (rows) => this.receive(rows), { partitions });
   }
 
   inlet(into: Into): Operator {
-    const { comm, fast } = this.context;
-    const capacity = Math.max(2, Math.floor(comm.budget / KEY_BYTES));
-    return new Combiner(into, this.aggregation.cells, this.shuffle, capacity, fast);
+    return new Combiner(
+      into,
+      this.aggregation.cells,
+      this.shuffle,
+      this.capacity,
+      this.context.fast,
+    );
   }
 
   seal(): void {
     this.shuffle.channel.close();
+    this.mergeWaiting();
   }
 
   parts(): OpenPart[] {
-    const { table, aggregation } = this;
-    const read = (from: number, to: number): Vector => {
-      const results = aggregation.read(
-        this.states.map((states) => states.slice(from, to)),
-        to - from,
-      );
-      return zip(
-        this.spec.keysUnread ? new Int32Array(to - from) : table.keys.keysAt(from, to),
-        results,
-      );
-    };
-    return [{ index: this.context.comm.rank, cursor: cursorOver(table.size, read) }];
+    const batches = this.batches();
+    return [{ index: this.context.comm.rank, cursor: { next: () => batches.next().value } }];
   }
 
-  private merge({ keys, lanes }: KeyedRows): void {
-    const slots = this.table.slotsOf(keys, true);
-    this.aggregation.cells.forEach((cell, at) => {
-      if (cell.kind === "state") {
-        return blaming(cell.merger, () =>
-          mergeStates(cell, this.states[at] as unknown[], slots, valuesOf(lanes[at])),
+  private *batches(): Generator<Vector, undefined> {
+    for (const { table, states } of this.partitions.filter(
+      (partition) => partition !== undefined,
+    )) {
+      for (let from = 0; from < table.size; from += SCAN_ITEMS) {
+        const to = Math.min(table.size, from + SCAN_ITEMS);
+        const keys = this.spec.keysUnread ? new Int32Array(to - from) : table.keys.keysAt(from, to);
+        yield zip(
+          keys,
+          this.aggregation.read(
+            states.map((lane) => lane.slice(from, to)),
+            to - from,
+          ),
         );
       }
-      let states = this.states[at] as Float64Array;
-      if (states.length < this.table.size) {
-        const { length } = states;
-        this.states[at] = states = grown(states, this.table.size);
-        if (cell.kind !== "sum") states.fill(identities[cell.kind], length);
+    }
+  }
+
+  private receive(rows: KeyedRows): void {
+    const { keys } = rows;
+    const { codes, length } = keys;
+    const { rank, size } = this.context.comm;
+    const count = this.partitions.length;
+    const lanes = rows.lanes.map(valuesOf);
+    for (let from = 0, to = 0; from < length; from = to) {
+      const cell = ownerOf(codes[from], size * count);
+      to = from + 1;
+      for (let beyond = length; to < beyond;) {
+        const middle = (to + beyond) >> 1;
+        if (ownerOf(codes[middle], size * count) === cell) to = middle + 1;
+        else beyond = middle;
       }
-      mergeNumbers(cell, states, slots, lanes[at] as Float64Array);
-    });
+      const partition = (this.partitions[cell - rank * count] ??= new Partition(
+        this.aggregation.cells,
+      ));
+      partition.waiting.push({ keys, lanes, from, to });
+    }
+    this.waitingRows += length;
+    // Objects would weigh on the heap while they waited.
+    const enough = lanes.every(ArrayBuffer.isView)
+      ? Math.max(this.keyCount, WAITING_TABLES * this.capacity)
+      : 0;
+    if (this.waitingRows > enough) this.mergeWaiting();
+  }
+
+  private mergeWaiting(): void {
+    this.waitingRows = this.keyCount = 0;
+    for (const partition of this.partitions) {
+      partition?.mergeWaiting();
+      this.keyCount += partition?.table.size ?? 0;
+    }
   }
 }

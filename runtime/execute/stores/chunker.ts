@@ -23,12 +23,12 @@ export class Chunker implements Operator {
 
   constructor(
     private readonly comm: Comm,
-    private readonly into: Pick<Into, "leg" | "key">,
+    private readonly into: Pick<Into, "leg" | "key" | "keeps">,
     private readonly take: (chunk: Chunk, keys: readonly unknown[]) => void,
     private limit = Infinity,
   ) {
     this.frame = new FrameSize(comm.budget);
-    this.items = new Gatherer(this.frame.rows, () => this.flush());
+    this.items = new Gatherer(this.frame.rows, () => this.flush(), into.keeps);
   }
 
   emit(code: Code, item: string): void {

@@ -101,16 +101,20 @@ export class Combiner implements Operator {
 
   private emitSlot(code: Code, self: string, item: string): string {
     if (!this.into.key) return code.constant("slot", `${self}.filled > 0 ? 0 : ${self}.slotOf(0)`);
-    const key = code.call(this.into.key, item);
     // A key that follows from one of the row's words is found by the word's id, without its text.
-    const byWord = (word: WordVariables): string => {
-      const memo = this.memos[this.memos.push(new NumberMemo()) - 1];
-      return `(${code.memoEntry(memo, word)} ||= ${self}.slotOf(${key}) + 1) - 1`;
-    };
-    const deciding = code.facts.wordOf(key);
-    if (deciding) return code.constant("slot", byWord(deciding));
-    const choices = code.facts.words.map((word) => `${key} === ${word.word} ? ${byWord(word)} : `);
-    return code.constant("slot", `${choices.join("")}${self}.slotOf(${key})`);
+    const memoOf = (word: WordVariables): string =>
+      code.memoEntry(this.memos[this.memos.push(new NumberMemo()) - 1], word);
+    const deciding = code.facts.wordDeciding(this.into.key, item);
+    if (deciding) {
+      const key = code.callExpression(this.into.key, item);
+      return code.constant("slot", `(${memoOf(deciding)} ||= ${self}.slotOf(${key}) + 1) - 1`);
+    }
+    const key = code.call(this.into.key, item);
+    const lookUp = `${self}.slotOf(${key})`;
+    const choices = code.facts.words.map(
+      (word) => `${key} === ${word.word} ? (${memoOf(word)} ||= ${lookUp} + 1) - 1 : `,
+    );
+    return code.constant("slot", choices.join("") + lookUp);
   }
 }
 

@@ -11,11 +11,11 @@ export class KeyedInlet implements Operator {
   private readonly values: Gatherer;
 
   constructor(
-    private readonly handlers: Pick<Into, "key" | "value">,
+    private readonly handlers: Pick<Into, "key" | "value" | "keeps">,
     private readonly limit: () => number,
     private readonly take: (rows: KeyedRows) => void,
   ) {
-    this.values = new Gatherer(limit(), () => this.close());
+    this.values = new Gatherer(limit(), () => this.close(), handlers.keeps);
   }
 
   emit(code: Code, item: string): void {

@@ -40,8 +40,8 @@ export class LookupStore implements LocalStore {
     });
   }
 
-  inlet({ key }: Into): Operator {
-    const handlers = { key, value: this.keysOnly ? builtIn.zero : undefined };
+  inlet({ key, keeps }: Into): Operator {
+    const handlers = { key, keeps, value: this.keysOnly ? builtIn.zero : undefined };
     return new KeyedInlet(
       handlers,
       () => this.shuffle.batchRows,

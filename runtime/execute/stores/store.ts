@@ -24,7 +24,7 @@ export interface LocalStore {
   result?(): unknown;
 }
 
-const SCAN_ITEMS = 4096;
+export const SCAN_ITEMS = 4096;
 
 /** Reads positions 0 to `length`, a batch at a time. */
 export function cursorOver(

@@ -1,0 +1,87 @@
+import { grown } from "../../containers/columns.js";
+import type { KeyList } from "../../containers/key-list.js";
+import { KeyTable } from "../../containers/key-table.js";
+import type { Lane } from "../../wire/vector.js";
+import { type Cell, identities, type NumberCell, type StateCell } from "../aggregators/cells.js";
+import { blaming } from "../blame.js";
+
+/** Rows `from` to `to` of a message: keys, and a lane of partial states for each cell. */
+export interface Partials {
+  readonly keys: KeyList;
+  readonly lanes: readonly Lane[];
+  readonly from: number;
+  readonly to: number;
+}
+
+function mergeNumbers(
+  { kind }: NumberCell,
+  states: Float64Array,
+  slots: Int32Array,
+  partials: Float64Array,
+  from: number,
+  count: number,
+): void {
+  if (kind === "sum") {
+    for (let at = 0; at < count; at++) states[slots[at]] += partials[from + at];
+  } else {
+    const extreme = Math[kind];
+    for (let at = 0; at < count; at++)
+      states[slots[at]] = extreme(states[slots[at]], partials[from + at]);
+  }
+}
+
+function mergeStates(
+  { merge }: StateCell,
+  states: unknown[],
+  slots: Int32Array,
+  partials: Lane,
+  from: number,
+  count: number,
+): void {
+  for (let at = 0; at < count; at++) {
+    const slot = slots[at];
+    if (slot === states.length) states.push(partials[from + at]);
+    else states[slot] = merge(states[slot] as never, partials[from + at] as never);
+  }
+}
+
+let scratch = new Int32Array(256);
+
+/** A share of the keys that a rank owns, and their states. */
+export class Partition {
+  readonly table = new KeyTable();
+  readonly states: Array<Float64Array | unknown[]>;
+  /** What has arrived and is not merged yet. */
+  readonly waiting: Partials[] = [];
+
+  constructor(private readonly cells: readonly Cell[]) {
+    this.states = cells.map((cell) => (cell.kind === "state" ? [] : new Float64Array(0)));
+  }
+
+  mergeWaiting(): void {
+    for (const partials of this.waiting.splice(0)) this.merge(partials);
+  }
+
+  private merge({ keys, lanes, from, to }: Partials): void {
+    const { cells, table } = this;
+    const count = to - from;
+    if (count > scratch.length) scratch = new Int32Array(count);
+    const slots = table.slotsInto(scratch, keys, from, to, true);
+    for (let at = 0; at < cells.length; at++) {
+      const cell = cells[at];
+      if (cell.kind === "state") {
+        blaming(cell.merger, () =>
+          mergeStates(cell, this.states[at] as unknown[], slots, lanes[at], from, count),
+        );
+        continue;
+      }
+      let states = this.states[at] as Float64Array;
+      const { length } = states;
+      if (length < table.size) {
+        this.states[at] = states = grown(states, table.size);
+        if (cell.kind !== "sum") states.fill(identities[cell.kind], length);
+      }
+      mergeNumbers(cell, states, slots, lanes[at] as Float64Array, from, count);
+    }
+  }
+}

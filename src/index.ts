@@ -2,7 +2,8 @@ export { flow, pipe } from "fp-ts/lib/function.js";
 
 export * as Agg from "./agg.js";
 export type { Aggregator } from "./aggregator.js";
-export type { CsvOptions, ReadOptions, RowOptions } from "./file-source.js";
+export * as Codecs from "./codecs.js";
+export type { CsvOptions, NdjsonOptions, ReadOptions, RowOptions } from "./file-source.js";
 export type { Flow, Grouped } from "./flow.js";
 export type { Job } from "./job.js";
 export {

@@ -4,9 +4,9 @@ import {
   type CsvOptions,
   type FileSource,
   fileSource,
+  type NdjsonOptions,
   type Paths,
   type ReadOptions,
-  type RowOptions,
 } from "../file-source.js";
 import { asFlow, type Flow, node } from "../flow.js";
 import { DriverOnly, handler, hasMethod } from "../handler.js";
@@ -40,7 +40,7 @@ export function fromCsv<A = Record<string, string>>(
 export function fromNdjson<A = unknown>(
   paths: Paths,
   row?: Codec<A>,
-  options?: RowOptions,
+  options?: NdjsonOptions,
 ): Flow<A> {
   return rows("fromNdjson", fileSource("fromNdjson", "ndjson", paths, options), row);
 }

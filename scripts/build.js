@@ -15,6 +15,7 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const entryPoints = {
   index: "src/index.ts",
   runtime: "runtime/index.ts",
+  active: "runtime/active/index.ts",
   testing: "runtime/testing/index.ts",
   worker: "runtime/worker.ts",
   cli: "cli/main.ts",

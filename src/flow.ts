@@ -63,6 +63,8 @@ type Shape =
   | { readonly kind: "files"; readonly source: FileSource; readonly codec?: Handler }
   | { readonly kind: "items"; readonly items: DriverOnly<Items> }
   | { readonly kind: "range"; readonly start: number; readonly end: number }
+  /** What `read` gives on each rank. With `ranked`, rank order is the flow's order. */
+  | { readonly kind: "local"; readonly read: Handler; readonly ranked: boolean }
   | { readonly kind: "narrow"; readonly parent: Node; readonly op: Narrow }
   | { readonly kind: "side"; readonly parent: Node; readonly job: JobNode }
   | { readonly kind: "union"; readonly parents: readonly Node[] }
@@ -97,6 +99,8 @@ function isOrdered(shape: Shape): boolean {
     case "range":
     case "sort":
       return true;
+    case "local":
+      return shape.ranked;
     case "narrow":
     case "side":
     case "hold":

@@ -17,6 +17,7 @@ export type JobNode =
   | { readonly kind: "total"; readonly flow: Node; readonly aggregator: AggregatorSpec }
   | { readonly kind: "top"; readonly flow: Node; readonly k: number; readonly score: Handler }
   | { readonly kind: "write"; readonly flow: Node; readonly output: Output }
+  | { readonly kind: "spmd"; readonly body: Handler; readonly seed: number }
   /** A record of results, or without names a tuple. */
   | { readonly kind: "all"; readonly names?: readonly string[]; readonly jobs: readonly JobNode[] };
 
@@ -29,6 +30,7 @@ export function jobOf(caller: string, job: Job<unknown>): JobNode {
 }
 
 export function flowsOf(job: JobNode): Node[] {
+  if (job.kind === "spmd") return [];
   return job.kind === "all" ? job.jobs.flatMap(flowsOf) : [job.flow];
 }
 

@@ -1,45 +1,21 @@
-// Operations that every rank enters together. They go up and down a binomial tree, so each takes
-// about log2(size) steps, and values meet in rank order.
+// Operations that every rank enters together.
 import type { Lane } from "../wire/lanes.js";
-import type { Parcel } from "../wire/wire.js";
 import type { Comm } from "./comm.js";
+import { Collective, entering } from "./tree.js";
 
-const parentOf = (rank: number): number => rank & (rank - 1);
-
-function childrenOf({ rank, size }: Comm): number[] {
-  const children: number[] = [];
-  for (let bit = 1; rank + bit < size && (rank & bit) === 0; bit *= 2) children.push(rank + bit);
-  return children;
+function enter(comm: Comm, name: string): Collective {
+  const everyone = { id: 0, place: comm.rank };
+  return new Collective(comm, everyone, comm.nextCollective(), [entering(`entered ${name}`)]);
 }
 
 /** On rank 0, every rank's value combined; elsewhere, a part of that. */
-export async function reduce<A>(
-  comm: Comm,
-  value: A,
-  combine: (left: A, right: A) => A,
-): Promise<A> {
-  const collective = comm.nextCollective();
-  for (const child of childrenOf(comm)) {
-    value = combine(value, comm.wire.open(await comm.contribution(child, collective))[0][0] as A);
-  }
-  if (comm.rank !== 0) comm.contribute(parentOf(comm.rank), collective, comm.wire.seal([[value]]));
-  return value;
+export function reduce<A>(comm: Comm, value: A, combine: (left: A, right: A) => A): Promise<A> {
+  return enter(comm, "reduce").up(value, combine);
 }
 
 /** Rank 0's lanes, on every rank. `make` is called only there, and rank 0 does not wait. */
-export async function broadcastLanes(
-  comm: Comm,
-  make: () => readonly Lane[],
-): Promise<readonly Lane[]> {
-  const collective = comm.nextCollective();
-  const parcel: Parcel =
-    comm.rank === 0
-      ? comm.wire.seal(make())
-      : await comm.contribution(parentOf(comm.rank), collective);
-  for (const child of childrenOf(comm).reverse()) {
-    comm.contribute(child, collective, comm.wire.copy(parcel));
-  }
-  return comm.wire.open(parcel);
+export function broadcastLanes(comm: Comm, make: () => readonly Lane[]): Promise<readonly Lane[]> {
+  return enter(comm, "broadcast").spread(make);
 }
 
 export async function broadcast<A>(comm: Comm, make: () => A): Promise<A> {
@@ -50,9 +26,11 @@ export async function allReduce<A>(
   comm: Comm,
   value: A,
   combine: (left: A, right: A) => A,
+  name = "allReduce",
 ): Promise<A> {
-  const total = await reduce(comm, value, combine);
-  return comm.size === 1 ? total : broadcast(comm, () => total);
+  const collective = enter(comm, name);
+  const total = await collective.up(value, combine);
+  return comm.size === 1 ? total : ((await collective.spread(() => [[total]]))[0][0] as A);
 }
 
 const concatenated = <A>(left: A[], right: A[]): A[] => left.concat(right);
@@ -64,6 +42,8 @@ export const gather = <A>(comm: Comm, values: A[]): Promise<A[]> =>
 export const allGather = <A>(comm: Comm, values: A[]): Promise<A[]> =>
   allReduce(comm, values, concatenated);
 
+const added = (a: number[], b: number[]): number[] => [a[0] + b[0], a[1] + b[1]];
+
 /**
  * Returns when every message, and every message that those caused, has been handled.
  * One wave with equal sums is not enough: ranks are counted at different moments, so a message
@@ -71,10 +51,12 @@ export const allGather = <A>(comm: Comm, values: A[]): Promise<A[]> =>
  * no rank's counters moved in between, and there was a moment at which all were true at once.
  */
 export async function barrier(comm: Comm): Promise<void> {
+  const { service } = comm;
   for (let settled = -1; ;) {
+    // A wave is wasted on a rank that knows it has work.
+    if (service) await comm.until(() => service.isIdle());
     comm.poll();
-    const counts = [comm.sent, comm.handled];
-    const [sent, handled] = await allReduce(comm, counts, (a, b) => [a[0] + b[0], a[1] + b[1]]);
+    const [sent, handled] = await allReduce(comm, [comm.sent, comm.handled], added, "barrier");
     if (sent === handled && (sent === settled || comm.size === 1)) break;
     settled = sent === handled ? sent : -1;
   }

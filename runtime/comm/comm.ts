@@ -14,13 +14,39 @@ export type Receiver = (parcel: Parcel, tag: number, from: number) => void;
 export interface Channel {
   /** Never waits. `tag` is any number that the receiver should have. */
   send(to: number, parcel: Parcel, tag?: number): void;
+  /** Outside the count and the budget, and not held back for its epoch. Give a few bytes only. */
+  signal(to: number, parcel: Parcel, tag?: number): void;
+  /** The bytes sent and not yet handled. */
+  owed(): number;
+  /** On a channel that `keeps`: gives a message's bytes back to its sender's budget. */
+  acknowledge(from: number, bytes: number): void;
   /** Later messages are dropped. */
   close(): void;
 }
 
-interface Line {
+export interface ChannelOptions {
+  /**
+   * The receiver may send and `relieve`, but only to channels that do not relay or were opened
+   * later. While it is stalled only those are served, so stalled ranks cannot wait for each other.
+   */
+  readonly relays?: boolean;
+  /** The receiver queues messages. It acknowledges each, and adds it to `handled`, when it is done. */
+  readonly keeps?: boolean;
+  readonly onSignal?: Receiver;
+}
+
+/** A layer that holds messages of its own, between its callers and the channels. */
+export interface Service {
+  /** Called in every poll. Leaves nothing unsent that `sent` does not count. */
+  work(): void;
+  /** Whether it has nothing left to do on this rank. */
+  isIdle(): boolean;
+}
+
+interface Line extends ChannelOptions {
   receive: Receiver | undefined;
   level: number;
+  readonly signals: Queue<Frame>;
   readonly inbox: Queue<Frame>;
   /** Bytes sent and not yet handled. */
   owed: number;
@@ -45,6 +71,11 @@ export class Comm {
   epoch = 0;
   sent = 0;
   handled = 0;
+  /** Frames of every kind, and the bytes of those that left this rank. */
+  readonly traffic = { framesSent: 0, framesReceived: 0, bytesSent: 0 };
+  service: Service | undefined;
+  /** Whether this poll is for a rank that has blocked the thread, so that work cannot be put off. */
+  urgent = false;
 
   private readonly lines = new Map<number, Line>();
   private channels = 0;
@@ -57,26 +88,27 @@ export class Comm {
   private failure: RunError | undefined;
   private closed = false;
 
-  constructor(private readonly transport: Transport) {
+  constructor(readonly transport: Transport) {
     this.rank = transport.rank;
     this.size = transport.size;
+    transport.shared?.lend(() => this.pollUrgently());
     void this.serve();
   }
 
-  /**
-   * Every rank opens the same channels in the same order; what comes early waits. A handler that
-   * `relays` may send and `relieve`, but only to channels that do not relay or were opened later.
-   * While it is stalled only those are served, so stalled ranks cannot wait for each other.
-   */
-  open(receive: Receiver, { relays = false } = {}): Channel {
+  /** Every rank opens the same channels in the same order; what comes early waits. */
+  open(receive: Receiver, options: ChannelOptions = {}): Channel {
     const channel = this.channels++;
-    const line = Object.assign(this.line(channel), { receive, level: relays ? channel : Infinity });
+    const level = options.relays ? channel : Infinity;
+    const line = Object.assign(this.line(channel), options, { receive, level });
     return {
       send: (to, parcel, tag = 0) => {
         this.sent++;
         line.owed += bytesIn(parcel);
         this.post(to, Kind.Message, channel, tag, parcel);
       },
+      signal: (to, parcel, tag = 0) => this.post(to, Kind.Signal, channel, tag, parcel),
+      owed: () => line.owed,
+      acknowledge: (from, bytes) => this.acknowledge(line, channel, from, bytes),
       close: () => void this.lines.delete(channel),
     };
   }
@@ -88,14 +120,31 @@ export class Comm {
     for (let again = true; again;) {
       again = false;
       for (const line of this.lines.values()) {
+        for (let frame; line.onSignal && (frame = line.signals.shift()); again = true) {
+          line.onSignal(frame.parcel, frame.tag, frame.from);
+        }
         while (line.level > this.level && (line.inbox.peek()?.epoch ?? Infinity) <= this.epoch) {
           this.handle(line, line.inbox.shift()!);
           again = true;
         }
       }
     }
+    this.service?.work();
     if (this.waiters.length === 0) return;
     this.waiters = this.waiters.filter((waiter) => !waiter.done() || void waiter.resolve());
+  }
+
+  /** As `poll`, while a rank blocks the thread. */
+  pollUrgently(): void {
+    const outer = this.urgent;
+    this.urgent = true;
+    try {
+      this.poll();
+    } catch (error) {
+      throw this.fail(error);
+    } finally {
+      this.urgent = outer;
+    }
   }
 
   /** Serves messages until `done`, which is asked again after each poll. */
@@ -120,8 +169,8 @@ export class Comm {
 
   /** As `pace`, for a producer that cannot await: it blocks the thread. */
   relieve(): void {
-    this.poll();
-    while (this.overBudget() && this.transport.block()) this.poll();
+    do this.pollUrgently();
+    while (this.overBudget() && this.transport.block());
   }
 
   /** Numbers a collective. Every rank enters the same ones in the same order. */
@@ -129,12 +178,12 @@ export class Comm {
     return this.collectives++;
   }
 
-  contribute(to: number, collective: number, parcel: Parcel): void {
-    this.post(to, Kind.Collective, collective, 0, parcel);
+  contribute(to: number, team: number, collective: number, parcel: Parcel): void {
+    this.post(to, Kind.Collective, collective, team, parcel);
   }
 
-  async contribution(from: number, collective: number): Promise<Parcel> {
-    const name = `${collective}:${from}`;
+  async contribution(from: number, team: number, collective: number): Promise<Parcel> {
+    const name = `${team}:${collective}:${from}`;
     await this.until(() => this.contributions.has(name));
     const parcel = this.contributions.get(name)!;
     this.contributions.delete(name);
@@ -169,7 +218,8 @@ export class Comm {
     }
   }
 
-  private pollSoon(): void {
+  /** Polls once the code that is running has returned or awaits. */
+  pollSoon(): void {
     if (this.pollQueued) return;
     this.pollQueued = true;
     queueMicrotask(() => {
@@ -185,7 +235,7 @@ export class Comm {
   private line(channel: number): Line {
     let line = this.lines.get(channel);
     if (!line) {
-      line = { receive: undefined, level: -1, inbox: new Queue(), owed: 0 };
+      line = { receive: undefined, level: -1, inbox: new Queue(), signals: new Queue(), owed: 0 };
       this.lines.set(channel, line);
     }
     return line;
@@ -200,21 +250,29 @@ export class Comm {
   private post(to: number, kind: Kind, channel: number, tag: number, parcel: Parcel): void {
     if (this.closed) return;
     const frame = { kind, from: this.rank, channel, epoch: this.epoch, tag, parcel };
-    if (to !== this.rank) return this.transport.send(to, encodeFrame(frame));
-    this.accept(frame);
-    this.pollSoon();
+    this.traffic.framesSent++;
+    if (to === this.rank) {
+      this.accept(frame);
+      return this.pollSoon();
+    }
+    this.traffic.bytesSent += bytesIn(parcel);
+    this.transport.send(to, encodeFrame(frame));
   }
 
   private accept(frame: Frame): void {
     const { kind, channel } = frame;
+    const isOpen = channel >= this.channels || this.lines.has(channel);
+    this.traffic.framesReceived++;
     if (kind === Kind.Message) {
-      if (channel >= this.channels || this.lines.has(channel)) this.line(channel).inbox.push(frame);
+      if (isOpen) this.line(channel).inbox.push(frame);
       else this.handled++;
+    } else if (kind === Kind.Signal) {
+      if (isOpen) this.line(channel).signals.push(frame);
     } else if (kind === Kind.Ack) {
       const line = this.lines.get(channel);
       if (line) line.owed -= frame.tag;
     } else if (kind === Kind.Collective) {
-      this.contributions.set(`${channel}:${frame.from}`, frame.parcel);
+      this.contributions.set(`${frame.tag}:${channel}:${frame.from}`, frame.parcel);
     } else {
       const [report] = ownWire.open(frame.parcel);
       throw this.fail(unpackFailure(report as Uint8Array));
@@ -232,7 +290,12 @@ export class Comm {
     } finally {
       this.level = outer;
     }
+    if (line.keeps) return;
     this.handled++;
+    this.acknowledge(line, channel, from, bytes);
+  }
+
+  private acknowledge(line: Line, channel: number, from: number, bytes: number): void {
     if (from === this.rank) line.owed -= bytes;
     else this.post(from, Kind.Ack, channel, bytes, new Uint8Array(HEADER_BYTES));
   }

@@ -5,7 +5,9 @@ export const enum Kind {
   Message,
   /** `tag` bytes that were sent on `channel` have been handled. */
   Ack,
-  /** A step of collective number `channel`. */
+  /** For a channel's handler at once, whatever the epoch or the budget. */
+  Signal,
+  /** A step of collective number `channel` in team `tag`. */
   Collective,
   Failure,
 }

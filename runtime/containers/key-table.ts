@@ -47,6 +47,15 @@ export class KeyTable {
     return entry !== 0 ? -entry - 1 : this.enter(at, code, keys.addDraft(code, key), -1);
   }
 
+  /** The key's slot, or -1. */
+  find(key: unknown): number {
+    const { keys } = this;
+    const at = isSmallInteger(key)
+      ? this.placeOfInteger(key | 0)
+      : this.placeOfUnits(keys.draft(key), keys.units, keys.startOf(keys.length), keys.end);
+    return Math.abs(this.cells[at + 1]) - 1;
+  }
+
   /** The slots of many keys. New ones are added, in order, or without `add` get -1. */
   slotsOf(others: KeyList, add: boolean): Int32Array {
     return this.slotsInto(new Int32Array(others.length), others, 0, others.length, add);

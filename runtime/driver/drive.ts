@@ -5,10 +5,9 @@ import type { JobNode } from "../../src/job.js";
 import { broadcastLanes } from "../comm/collectives.js";
 import { Comm } from "../comm/comm.js";
 import { type Crew, hire } from "../crew.js";
-import type { Deliver, Orders } from "../execute/context.js";
+import type { Deliver, Hooks, Orders } from "../execute/context.js";
 import { execute, type Outcome } from "../execute/execute.js";
 import { type PackedOrders, packOrders, unpackOrders } from "../execute/orders.js";
-import { finishInput } from "../io/index.js";
 import { Outputs } from "../io/write/outputs.js";
 import { launcher } from "../launcher.js";
 import { RunError } from "../run-error.js";
@@ -16,7 +15,7 @@ import { isShippable, projectClasses } from "../shipping/index.js";
 import { Wire } from "../wire/wire.js";
 import { explainJob } from "./explain.js";
 import { checked, DEFAULT_BUFFER_BYTES, type RunOptions } from "./options.js";
-import { inputsOf, planOf, Sources } from "./prepare.js";
+import { inputsOf, planOf, reportOn, Sources } from "./prepare.js";
 import { defaultRanks, refuseUncompiled } from "./rank-count.js";
 
 interface Prepared {
@@ -66,11 +65,7 @@ function prepare(job: JobNode, options: RunOptions): Prepared {
   }
 }
 
-async function lead(
-  comm: Comm,
-  { orders, packed }: Prepared,
-  deliver: Deliver | undefined,
-): Promise<Outcome> {
+async function lead(comm: Comm, { orders, packed }: Prepared, hooks: Hooks): Promise<Outcome> {
   if (packed) {
     orders = await unpackOrders(await broadcastLanes(comm, () => packed.lanes), packed.originals);
   }
@@ -79,17 +74,7 @@ async function lead(
     columnar: orders.fast,
     packs: packed !== undefined,
   });
-  return (await execute(comm, orders, { deliver, onProgress: launcher.onProgress }))!;
-}
-
-export function reportOn({ inputs }: Orders, { reports }: Outcome, onNotice = printNotice): void {
-  [...inputs.values()]
-    .flatMap((input, at) => finishInput(input, reports[at]))
-    .forEach((n) => onNotice(n));
-}
-
-function printNotice(notice: string): void {
-  process.stderr.write(`rankflow: ${notice}\n`);
+  return (await execute(comm, orders, { ...hooks, onProgress: launcher.onProgress }))!;
 }
 
 export const aborted = (signal: AbortSignal): RunError =>
@@ -115,7 +100,10 @@ export function startRun(job: JobNode, options: RunOptions, deliver?: Deliver): 
     let outcome: Outcome | undefined;
     try {
       // Rank 0 may be awaiting a handler when the run fails.
-      outcome = await Promise.race([lead(comm, prepared, deliver), comm.failed()]);
+      outcome = await Promise.race([
+        lead(comm, prepared, { deliver, onNotice: options.onNotice }),
+        comm.failed(),
+      ]);
     } catch (error) {
       throw comm.fail(error);
     } finally {

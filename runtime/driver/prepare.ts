@@ -4,8 +4,10 @@ import type { JobNode } from "../../src/job.js";
 import { lower } from "../../src/plan/lower.js";
 import { optimise } from "../../src/plan/optimise.js";
 import { opsOf, phasesOf, type Plan } from "../../src/plan/plan.js";
+import type { Orders } from "../execute/context.js";
+import type { Outcome } from "../execute/execute.js";
 import { samples, STEADY_RANKS } from "../execute/sources.js";
-import { planInput } from "../io/index.js";
+import { finishInput, planInput } from "../io/index.js";
 import type { InputPlan } from "../io/input.js";
 
 const STEADY_SPLIT_BYTES = 8 * 2 ** 20;
@@ -56,4 +58,14 @@ export function inputsOf(
     else if (!inputs.has(source)) inputs.set(source, cut(source));
   }
   return inputs;
+}
+
+export function reportOn({ inputs }: Orders, { reports }: Outcome, onNotice = printNotice): void {
+  [...inputs.values()]
+    .flatMap((input, at) => finishInput(input, reports[at]))
+    .forEach((n) => onNotice(n));
+}
+
+function printNotice(notice: string): void {
+  process.stderr.write(`rankflow: ${notice}\n`);
 }

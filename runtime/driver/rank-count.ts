@@ -1,7 +1,7 @@
 import type { FileSource } from "../../src/file-source.js";
 import type { Handler } from "../../src/handler.js";
 import { ITEM_BYTES } from "../../src/plan/graph.js";
-import { type Input, phasesOf, type Plan } from "../../src/plan/plan.js";
+import { hasSpmd, type Input, phasesOf, type Plan } from "../../src/plan/plan.js";
 import { RunError } from "../run-error.js";
 import { isShippable } from "../shipping/index.js";
 
@@ -18,6 +18,7 @@ function sizeOf(input: Input, bytesOf: (source: FileSource) => number): number {
       return (input.end - input.start) * ITEM_BYTES;
     case "cached":
       return input.cache.value.bytes!;
+    case "local":
     case "store":
       return 0;
   }
@@ -29,7 +30,7 @@ export function defaultRanks(
   cores: number,
 ): number {
   const bytes = phasesOf(plan.stages).reduce((sum, { input }) => sum + sizeOf(input, bytesOf), 0);
-  return bytes >= WORTH_THREADS ? cores : 1;
+  return hasSpmd(plan) || bytes >= WORTH_THREADS ? cores : 1;
 }
 
 export function refuseUncompiled(handlers: readonly Handler[], ranks: number): never {

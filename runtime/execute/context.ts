@@ -27,6 +27,8 @@ export type Deliver = (items: () => ArrayLike<unknown>, taken: () => void) => vo
 export interface Hooks {
   readonly deliver?: Deliver;
   readonly onProgress?: (progress: Progress) => void;
+  /** Default: standard error. */
+  readonly onNotice?: (notice: string) => void;
   /** Set where a schedule must repeat, and so cannot depend on the clock. */
   readonly untimed?: boolean;
   /** Sees every item on its way into every operator. */

@@ -1,9 +1,10 @@
-import { type Loop, type Stage, type StoreId, storesOf } from "../../src/plan/plan.js";
+import { type Loop, type Spmd, type Stage, type StoreId, storesOf } from "../../src/plan/plan.js";
 import { broadcast, gather } from "../comm/collectives.js";
 import type { Comm } from "../comm/comm.js";
 import type { Context, Hooks, Orders } from "./context.js";
 import { runPhase } from "./phase.js";
 import { resultOf } from "./result.js";
+import type { LocalStore } from "./stores/store.js";
 
 async function runLoop(context: Context, loop: Loop): Promise<void> {
   const { comm, stores } = context;
@@ -25,9 +26,17 @@ async function runLoop(context: Context, loop: Loop): Promise<void> {
   for (const store of loop.frees) stores.delete(store);
 }
 
+async function runSpmd(context: Context, stage: Spmd): Promise<void> {
+  // Loaded here, so that a plain pipeline does not pay for it.
+  const { runBody } = await import("../active/run-body.js");
+  const returned = context.dry ? [] : await runBody(context, stage, execute);
+  context.stores.set(stage.store, { result: () => returned } as LocalStore);
+}
+
 async function runStages(context: Context, stages: readonly Stage[]): Promise<void> {
   for (const stage of stages) {
-    await (stage.kind === "loop" ? runLoop(context, stage) : runPhase(context, stage));
+    if (stage.kind === "spmd") await runSpmd(context, stage);
+    else await (stage.kind === "loop" ? runLoop(context, stage) : runPhase(context, stage));
   }
 }
 

@@ -6,7 +6,7 @@ import type { Context } from "./context.js";
 import { builder } from "./operators/build.js";
 import { resultOf } from "./result.js";
 import { openSource } from "./sources.js";
-import type { OpenPart } from "./stores/store.js";
+import type { Cursor, OpenPart } from "./stores/store.js";
 
 async function readPart(chain: Chain, part: OpenPart, report: () => void): Promise<void> {
   const { cursor } = part;
@@ -27,7 +27,7 @@ async function readPart(chain: Chain, part: OpenPart, report: () => void): Promi
 async function readSource(
   chain: Chain,
   phase: Phase,
-  input: Exclude<Input, { kind: "store" }>,
+  input: Exclude<Input, { kind: "store" | "local" }>,
   report: (fraction?: number) => void,
 ): Promise<() => void> {
   const source = openSource(chain.context, phase, input);
@@ -61,6 +61,9 @@ export async function runPhase(context: Context, phase: Phase): Promise<void> {
   let release: (() => void) | undefined;
   if (phase.input.kind === "store") {
     for (const part of stores.get(phase.input.store)!.parts!()) await readPart(chain, part, report);
+  } else if (phase.input.kind === "local") {
+    const cursor = (phase.input.read.code as () => Cursor)();
+    await readPart(chain, { index: comm.rank, cursor }, report);
   } else {
     release = await readSource(chain, phase, phase.input, report);
   }

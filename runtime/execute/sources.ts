@@ -173,7 +173,7 @@ function cached(context: Context, { cache, starts }: Of<"cached">): Source {
 export function openSource(
   context: Context,
   phase: Phase,
-  input: Exclude<Input, Of<"store">>,
+  input: Exclude<Input, Of<"store" | "local">>,
 ): Source {
   if (context.dry) return range(context, phase, { kind: "range", start: 0, end: 0 });
   switch (input.kind) {

@@ -57,6 +57,16 @@ function blameOp(op: Op): string | undefined {
   return `The ${name(op.f)} gives different results for the same items. It must not keep state or use chance or the clock.`;
 }
 
+/** Undefined if the plan has no spmd body. */
+export function blameBodies({ stages }: Plan): string | undefined {
+  const bodies = stages.flatMap((stage) => (stage.kind === "spmd" ? [name(stage.body)] : []));
+  if (bodies.length === 0) return undefined;
+  return (
+    `In ${bodies.join(" or ")}, look for updates that do not commute, state that is read ` +
+    "before a barrier, or an answer that uses comm.size or comm.random."
+  );
+}
+
 /** Walks back from the end of the plan, so that a difference which a later step undoes is not blamed. */
 export function culpritOf(plan: Plan, expected: Taps, found: Taps): string | undefined {
   const differs = (op: Op): boolean =>

@@ -3,16 +3,14 @@ import type { FileSource } from "../../src/file-source.js";
 import { type Job, jobOf } from "../../src/job.js";
 import type { Plan } from "../../src/plan/plan.js";
 import { Comm } from "../comm/comm.js";
-import { reportOn } from "../driver/drive.js";
 import { checked, type RunOptions, runRules } from "../driver/options.js";
-import { inputsOf, planOf, Sources, splitAt } from "../driver/prepare.js";
+import { inputsOf, planOf, reportOn, Sources, splitAt } from "../driver/prepare.js";
 import type { Hooks, Orders } from "../execute/context.js";
 import { execute } from "../execute/execute.js";
 import type { InputPlan } from "../io/input.js";
 import { Outputs } from "../io/write/outputs.js";
 import { inThreadTransports } from "../transport/in-thread.js";
-import { isTransparent } from "../wire/transparent-class.js";
-import type { ClassTable } from "../wire/values.js";
+import { localClasses } from "../wire/local-classes.js";
 import { Wire } from "../wire/wire.js";
 
 export interface SimulateOptions extends Pick<RunOptions, "bufferBytes" | "optimize" | "onNotice"> {
@@ -24,19 +22,6 @@ export interface SimulateOptions extends Pick<RunOptions, "bufferBytes" | "optim
 /** Small, so that small inputs fill buffers too, and a thousand ranks fit in one heap. */
 const BUFFER_BYTES = 64 * 1024;
 const SPLITS_A_RANK = 3;
-
-/** In one thread, every rank has every class. */
-export function localClasses(): ClassTable {
-  const prototypes: object[] = [];
-  return {
-    idOf(prototype) {
-      if (!isTransparent(prototype)) return undefined;
-      if (!prototypes.includes(prototype)) prototypes.push(prototype);
-      return String(prototypes.indexOf(prototype));
-    },
-    prototypeOf: (id) => prototypes[Number(id)],
-  };
-}
 
 export interface Simulation {
   readonly plan: Plan;
@@ -64,9 +49,11 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
     try {
       const [outcome] = await Promise.all(
         comms.map((comm) =>
-          execute(comm, orders, { ...hooks, untimed: true }).catch((error: unknown) => {
-            throw comm.fail(error);
-          }),
+          execute(comm, orders, { ...hooks, onNotice: options.onNotice, untimed: true }).catch(
+            (error: unknown) => {
+              throw comm.fail(error);
+            },
+          ),
         ),
       );
       reportOn(orders, outcome!, options.onNotice);

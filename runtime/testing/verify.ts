@@ -1,17 +1,13 @@
 import { inspect } from "node:util";
 import { asJob, collecting, type Job, jobOf, writes } from "../../src/job.js";
-import type { Op, Plan, Result } from "../../src/plan/plan.js";
+import { hasSpmd, type Op, type Plan, type Result } from "../../src/plan/plan.js";
 import { checked } from "../driver/options.js";
 import { RunError } from "../run-error.js";
+import { localClasses } from "../wire/local-classes.js";
 import { packValue, unpackValue } from "../wire/values.js";
-import { culpritOf, type Taps } from "./culprit.js";
+import { blameBodies, culpritOf, type Taps } from "./culprit.js";
 import { differenceOf, nearlyEqual } from "./nearly-equal.js";
-import {
-  localClasses,
-  prepareSimulation,
-  type SimulateOptions,
-  type Simulation,
-} from "./simulate.js";
+import { prepareSimulation, type SimulateOptions, type Simulation } from "./simulate.js";
 
 /** Two items meet in the wrong order in about half of the schedules that part them. */
 const trials: readonly SimulateOptions[] = Array.from({ length: 24 }, (_, at) => ({
@@ -40,7 +36,46 @@ function difference(
   if (result.kind === "store" && plan.stores[result.store].kind === "collect") {
     return differenceOf(expected as unknown[], found as unknown[]);
   }
+  if (result.kind === "store" && plan.stores[result.store].kind === "returned") {
+    return differenceByRank(expected as unknown[], found as unknown[]);
+  }
   return nearlyEqual(expected, found) ? undefined : [[expected], [found]];
+}
+
+/** What ranks return can be compared between rank counts only if it is one answer that they share. */
+function differenceByRank(
+  expected: unknown[],
+  found: unknown[],
+): [unknown[], unknown[]] | undefined {
+  if (expected.length === found.length) {
+    return nearlyEqual(expected, found) ? undefined : [[expected], [found]];
+  }
+  const answers = found.filter((answer) => answer !== undefined);
+  const isShared = answers.length > 0 && answers.every((answer) => nearlyEqual(answer, answers[0]));
+  return isShared && !nearlyEqual(expected[0], answers[0]) ? [expected, answers] : undefined;
+}
+
+const again = (trial: SimulateOptions): string =>
+  `simulate(job, ${inspect(trial, { breakLength: Infinity })})`;
+
+/** Compares the schedules of one rank count with each other. */
+function scheduleCheck(plan: Plan): (trial: SimulateOptions, found: unknown) => void {
+  const firsts = new Map<number, { trial: SimulateOptions; found: unknown }>();
+  return (trial, found) => {
+    const first = firsts.get(trial.ranks);
+    if (!first) return void firsts.set(trial.ranks, { trial, found });
+    const apart = difference(plan, plan.result, first.found, found);
+    if (!apart) return;
+    throw new RunError(
+      "NOT_DETERMINISTIC",
+      [
+        "The result depends on the order in which messages arrive.",
+        blameBodies(plan),
+        `  ${again(first.trial)} gives ${shown(apart[0])}`,
+        `  ${again(trial)} gives ${shown(apart[1])}`,
+      ].join("\n"),
+    );
+  };
 }
 
 async function tapsOf(simulation: Simulation, options: SimulateOptions): Promise<Taps> {
@@ -81,13 +116,11 @@ export async function verify<A>(job: Job<A>): Promise<A> {
   );
   const { plan } = simulation;
   const expected = await simulation.run({ ranks: 1 });
+  const checkSchedule = hasSpmd(plan) ? scheduleCheck(plan) : undefined;
   for (const trial of trials) {
-    const apart = difference(
-      plan,
-      plan.result,
-      expected,
-      await simulation.run({ ...trial, ...quiet }),
-    );
+    const found = await simulation.run({ ...trial, ...quiet });
+    checkSchedule?.(trial, found);
+    const apart = difference(plan, plan.result, expected, found);
     if (!apart) continue;
     const culprit = culpritOf(
       plan,
@@ -99,10 +132,11 @@ export async function verify<A>(job: Job<A>): Promise<A> {
       [
         "The result depends on how the work is spread over ranks.",
         culprit ??
+          blameBodies(plan) ??
           "A handler keeps state, uses chance or the clock, or relies on order after a shuffle.",
         `  on one rank: ${shown(apart[0])}`,
         `  on ${trial.ranks} ranks: ${shown(apart[1])}`,
-        `To see it again: simulate(job, ${inspect(trial, { breakLength: Infinity })})`,
+        `To see it again: ${again(trial)}`,
       ].join("\n"),
     );
   }

@@ -3,32 +3,65 @@
 import { seededRandom } from "../random.js";
 import type { Transport } from "./transport.js";
 
+/** A rank that is served by one that blocks may block in turn, and all share one stack. */
+const MAX_BLOCKED = 32;
+
 class Scheduler {
-  private readonly ready: Array<() => void> = [];
+  private readonly deliveries: Array<(blocking: boolean) => void> = [];
+  private readonly turns: Array<() => void> = [];
   private running = false;
+  private blocked = 0;
 
   constructor(private readonly random: () => number) {}
 
-  add(action: () => void): void {
-    this.ready.push(action);
+  get isQuiet(): boolean {
+    return this.deliveries.length + this.turns.length === 0;
+  }
+
+  deliver(action: (blocking: boolean) => void): void {
+    this.deliveries.push(action);
+    this.start();
+  }
+
+  turn(action: () => void): void {
+    this.turns.push(action);
+    this.start();
+  }
+
+  /** A rank's own code cannot go on before the stack has unwound, but its handlers can run. */
+  block(): boolean {
+    if (this.deliveries.length === 0 || this.blocked === MAX_BLOCKED) return false;
+    this.blocked++;
+    try {
+      this.draw(this.deliveries)(true);
+    } finally {
+      this.blocked--;
+    }
+    return true;
+  }
+
+  private start(): void {
     if (this.running) return;
     this.running = true;
     setImmediate(this.step);
   }
 
+  private draw<T>(actions: T[]): T {
+    const at = Math.floor(this.random() * actions.length);
+    const action = actions[at];
+    actions[at] = actions[actions.length - 1];
+    actions.pop();
+    return action;
+  }
+
   // One action a turn of the event loop, so that all that it sets off has run before the next draw.
   private readonly step = (): void => {
-    const { ready } = this;
-    if (ready.length === 0) {
-      this.running = false;
-      return;
-    }
-    const at = Math.floor(this.random() * ready.length);
-    const action = ready[at];
-    ready[at] = ready[ready.length - 1];
-    ready.pop();
+    const { deliveries, turns } = this;
+    this.running = !this.isQuiet;
+    if (!this.running) return;
     setImmediate(this.step);
-    action();
+    if (this.random() * (deliveries.length + turns.length) < turns.length) this.draw(turns)();
+    else this.draw(deliveries)(false);
   };
 }
 
@@ -37,6 +70,7 @@ export function inThreadTransports(size: number, seed: number): Transport[] {
   const ranks = Array.from({ length: size }, () => ({
     inbox: [] as Uint8Array[],
     wake: undefined as (() => void) | undefined,
+    serve: undefined as (() => void) | undefined,
     closed: false,
   }));
 
@@ -49,12 +83,13 @@ export function inThreadTransports(size: number, seed: number): Transport[] {
         if (!underWay.has(to)) underWay.set(to, []);
         const link = underWay.get(to)!;
         link.push(frame);
-        scheduler.add(() => {
+        scheduler.deliver((blocking) => {
           const first = link.shift()!;
           if (link.length === 0) underWay.delete(to);
           if (ranks[to].closed) return;
           ranks[to].inbox.push(first);
           ranks[to].wake?.();
+          if (blocking) ranks[to].serve?.();
         });
       },
       receive: () => self.inbox.shift(),
@@ -62,8 +97,9 @@ export function inThreadTransports(size: number, seed: number): Transport[] {
         if (self.inbox.length > 0 || self.closed) return;
         await new Promise<void>((resolve) => (self.wake = resolve));
       },
-      block: () => false,
-      turn: () => new Promise((resolve) => scheduler.add(resolve)),
+      block: () => scheduler.block(),
+      turn: () => new Promise((resolve) => scheduler.turn(resolve)),
+      shared: { lend: (serve) => void (self.serve = serve), isQuiet: () => scheduler.isQuiet },
       close() {
         self.closed = true;
         self.wake?.();

@@ -12,6 +12,13 @@ export interface Transport {
   block(): boolean;
   /** Asked often by a busy rank: a promise when it is time to let the rest of its thread run. */
   turn(): Promise<void> | undefined;
+  /** Only where ranks share a thread, so that one which blocks has to run the others. */
+  readonly shared?: {
+    /** `serve` is called when a frame arrives while another rank blocks. */
+    lend(serve: () => void): void;
+    /** Whether no frame is under way and no rank waits for its turn. */
+    isQuiet(): boolean;
+  };
   /** Ends any `wait`. Frames that arrive later are dropped. */
   close(): void;
 }

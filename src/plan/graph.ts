@@ -8,6 +8,7 @@ function parentsOf(node: Node): readonly Node[] {
     case "files":
     case "items":
     case "range":
+    case "local":
       return [];
     case "narrow":
     case "hold":
@@ -55,6 +56,7 @@ export function weigher(bytesOf: (source: FileSource) => number): (node: Node) =
   const weigh: (node: Node) => number = memoised((node) => {
     if (node.kind === "files") return bytesOf(node.source);
     if (node.kind === "items") return (node.items.value.length ?? Infinity) * ITEM_BYTES;
+    if (node.kind === "local") return Infinity;
     if (node.kind === "range") return (node.end - node.start) * ITEM_BYTES;
     const options = node.kind === "hold" ? node.options : {};
     if (options.cache?.value.bytes !== undefined) return options.cache.value.bytes;

@@ -38,6 +38,8 @@ export function inputLabel(plan: Plan, input: Input): string {
       return `${input.items.value.length ?? "lazily read"} items from the driver`;
     case "range":
       return `range ${input.start} to ${input.end}`;
+    case "local":
+      return `each rank's share of a ${input.read.role}`;
     case "cached":
       return "items cached by an earlier run";
     case "store":
@@ -54,6 +56,7 @@ const movements: Record<Store["kind"], string> = {
   components: "contract locally, async to each vertex's owner:",
   top: "keep the best, send to rank 0:",
   write: "write from this rank:",
+  returned: "send to rank 0:",
   collect: "async to rank 0:",
   stream: "async to rank 0:",
 };

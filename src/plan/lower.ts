@@ -33,6 +33,7 @@ class Lowering {
   /** The nodes that the plan so far would compute more than once. */
   readonly repeated: Node[] = [];
   private readonly scopes: Scope[] = [{ feeds: [], loops: [] }];
+  private readonly bodies: Stage[] = [];
   private readonly paths = new Map<Node, Path[]>();
   private readonly holds = new Map<Node, Path[]>();
   private readonly results = new Map<JobNode, Result>();
@@ -45,7 +46,8 @@ class Lowering {
 
   plan(job: JobNode): Plan {
     const result = this.result(job);
-    return { stores: this.stores, stages: this.close(storesOf(result)), result };
+    const stages = [...this.bodies, ...this.close(storesOf(result))];
+    return { stores: this.stores, stages, result };
   }
 
   private close(keep: readonly StoreId[]): readonly Stage[] {
@@ -127,6 +129,8 @@ class Lowering {
         return from({ kind: "items", items: node.items });
       case "range":
         return from({ kind: "range", start: node.start, end: node.end });
+      case "local":
+        return from({ kind: "local", read: node.read });
       case "narrow":
         return this.narrow(node, depth);
       case "side": {
@@ -233,6 +237,11 @@ class Lowering {
   private resultOf(job: JobNode): Result {
     if (job.kind === "all") {
       return { kind: "all", names: job.names, parts: job.jobs.map((part) => this.result(part)) };
+    }
+    if (job.kind === "spmd") {
+      const store = this.store({ kind: "returned" }, 0);
+      this.bodies.push({ ...job, store });
+      return { kind: "store", store };
     }
     const depth = this.depthOf(job.flow);
     const into = (spec: Store, keyed?: Partial<Keyed>): StoreId =>

@@ -27,6 +27,11 @@ export function drawPlan(plan: Plan): string {
   }
 
   function stage(part: Stage): void {
+    if (part.kind === "spmd") {
+      return void edges.push(
+        `${box("on every rank", handlerLabel(part.body))} -.-> s${part.store}`,
+      );
+    }
     if (part.kind === "loop") {
       edges.push(`s${part.initial} --> s${part.state}`, `s${part.next} --> s${part.final}`);
       edges.push(`s${part.next} -- ${quoted(`up to ${part.times} rounds`)} --> s${part.state}`);

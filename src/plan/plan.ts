@@ -31,6 +31,7 @@ export type Store =
   | { readonly kind: "components" }
   | { readonly kind: "top"; readonly k: number; readonly stable: boolean }
   | { readonly kind: "write"; readonly output: Output }
+  | { readonly kind: "returned" }
   | { readonly kind: "collect" }
   | { readonly kind: "stream" };
 
@@ -45,6 +46,7 @@ export type Input =
   | { readonly kind: "items"; readonly items: DriverOnly<Items> }
   | { readonly kind: "range"; readonly start: number; readonly end: number }
   | { readonly kind: "cached"; readonly cache: CacheCell; readonly starts: readonly number[] }
+  | { readonly kind: "local"; readonly read: Handler }
   | { readonly kind: "store"; readonly store: StoreId };
 
 export interface Into {
@@ -105,7 +107,15 @@ export interface Loop {
   readonly frees: readonly StoreId[];
 }
 
-export type Stage = Phase | Loop;
+/** Runs `body` on every rank. What they return is `store`. */
+export interface Spmd {
+  readonly kind: "spmd";
+  readonly body: Handler;
+  readonly seed: number;
+  readonly store: StoreId;
+}
+
+export type Stage = Phase | Loop | Spmd;
 
 /** How rank 0 makes a job's value out of sealed stores. */
 export type Result =
@@ -120,8 +130,13 @@ export interface Plan {
 }
 
 export function phasesOf(stages: readonly Stage[]): Phase[] {
-  return stages.flatMap((stage) => (stage.kind === "loop" ? phasesOf(stage.body) : [stage]));
+  return stages.flatMap((stage) =>
+    stage.kind === "loop" ? phasesOf(stage.body) : stage.kind === "spmd" ? [] : [stage],
+  );
 }
+
+/** An spmd body reads no store, so it is never inside a loop. */
+export const hasSpmd = ({ stages }: Plan): boolean => stages.some(({ kind }) => kind === "spmd");
 
 export function opsOf(routes: readonly Route[]): Op[] {
   return routes.flatMap((route) => [route.op, ...opsOf(route.next)]);
@@ -133,6 +148,10 @@ export function storesOf(result: Result): StoreId[] {
 
 export function mapPhases(plan: Plan, change: (phase: Phase) => Phase): Plan {
   const each = (stage: Stage): Stage =>
-    stage.kind === "loop" ? { ...stage, body: stage.body.map(each) } : change(stage);
+    stage.kind === "loop"
+      ? { ...stage, body: stage.body.map(each) }
+      : stage.kind === "spmd"
+        ? stage
+        : change(stage);
   return { ...plan, stages: plan.stages.map(each) };
 }

@@ -16,6 +16,9 @@ export function printPlan(plan: Plan, notes: (phase: Phase) => readonly string[]
   }
 
   function stage(part: Stage): string[] {
+    if (part.kind === "spmd") {
+      return [`on every rank: ${handlerLabel(part.body)}`, `  ${storeLabel(plan, part.store)}`];
+    }
     if (part.kind === "loop") {
       const [initial, state, next, final] = [part.initial, part.state, part.next, part.final].map(
         (store) => storeLabel(plan, store),

@@ -75,6 +75,7 @@ export function pruneFields(plan: Plan): Plan {
 
   const uses = new Map<Phase, Use>();
   function visit(stage: Stage): void {
+    if (stage.kind === "spmd") return;
     if (stage.kind === "loop") {
       demand(stage.initial, "all");
       demand(stage.next, "all");

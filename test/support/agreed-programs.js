@@ -14,4 +14,5 @@ export const agreedPrograms = [
   program("word-count", "4", `${sharedData}/books/moby-dick-2701-0.txt`),
   program("airports", `${sharedData}/ourairports`),
   program("own-operator"),
+  program("breadth-first"),
 ];

@@ -32,6 +32,8 @@ function create(context: Context, id: StoreId): LocalStore {
       return new TopStore(comm, spec);
     case "write":
       return context.dry ? noWrite() : new WriteStore(comm, spec.output, context.outputs.get(id)!);
+    case "returned":
+      throw new TypeError("Only an spmd body fills this store.");
     case "collect":
       return new CollectStore(comm);
     case "stream":

@@ -1,0 +1,20 @@
+import { anInteger, checkOptions } from "../../src/arguments.js";
+import { handler } from "../../src/handler.js";
+import { asJob, type Job } from "../../src/job.js";
+import type { Remote } from "../../src/remote.js";
+import type { Comm } from "./api/comm.js";
+
+/** Settings of one `spmd` job. */
+export interface SpmdOptions {
+  /** Decides what `comm.random` gives on each rank. Default: 0. */
+  seed?: number;
+}
+
+/** Runs `body` on every rank. The result holds what each returned, by rank. */
+export function spmd<A>(
+  body: Remote<(comm: Comm) => A | Promise<A>>,
+  options: SpmdOptions = {},
+): Job<A[]> {
+  checkOptions("spmd", options, { seed: anInteger });
+  return asJob({ kind: "spmd", body: handler("spmd", body), seed: options.seed ?? 0 });
+}

@@ -59,11 +59,11 @@ const anyFormat: OptionRules = {
 const tables: OptionRules = {
   ...anyFormat,
   columns: {
-    expected: "a list of different names",
+    expected: "a list of different names, none empty",
     accepts: (value) =>
       Array.isArray(value) &&
       value.length > 0 &&
-      value.every((name) => typeof name === "string") &&
+      value.every((name) => typeof name === "string" && name !== "") &&
       new Set(value).size === value.length,
   },
 };

@@ -61,6 +61,14 @@ gives<Array<readonly [number, number]>>()(
 gives<{ rows: number; lines: string[] }>()(
   R.all({ rows: R.count(sales), lines: R.collect(R.fromFiles("a.txt")) }),
 );
+gives<R.Written>()(R.pipe(sales, R.writeParquet("out")));
+gives<R.Written>()(
+  R.pipe(sales, R.writeCsv("out", { partitionBy: (sale) => ({ city: sale.city }) })),
+);
 
+// @ts-expect-error A row of CSV is an object.
+R.pipe(prices, R.writeCsv("out"));
+// @ts-expect-error A line is a string.
+R.pipe(sales, R.writeLines("out"));
 // @ts-expect-error Groups must be reduced before they are collected.
 R.collect(cities);

@@ -198,6 +198,32 @@ test("Parquet keeps -0 among zeros, and NaN under a filter", async () => {
   assert.deepEqual(await duck(`from '${files[0]}' where n > 5`), [{ z: -0, n: NaN }]);
 });
 
+test("DuckDB finds every value under a filter, in repeated and in distinct columns", async () => {
+  const words = ["", "a", "é", "\uffff", "😀", "x".repeat(70), null];
+  const row = (n) => ({
+    n,
+    few: n % 9 ? n % 5 : null,
+    word: words[n % 7],
+    own: `${words[n % 6]}${n}`,
+  });
+  const rows = Array.from({ length: 5000 }, (_, n) => row(n));
+  const file = `'${(await write(rows, writeParquet)).files[0]}'`;
+  assert.deepEqual(await duck(`from ${file}`), rows);
+  const wanted = [
+    ["few", 0],
+    ["few", 4],
+    ["own", "😀4"],
+    ...words.slice(0, 6).map((word) => ["word", word]),
+  ];
+  for (const [name, value] of wanted) {
+    const found = await duck(`from ${file} where ${name} = '${value}'`);
+    assert.deepEqual(
+      found,
+      rows.filter((one) => one[name] === value),
+    );
+  }
+});
+
 test("all Parquet files have one schema, though only the last row shows it", async () => {
   const rows = Array.from({ length: 50 }, (_, n) => ({ n, tags: n < 49 ? [] : [{ at: 1n }] }));
   for (const way of ways) {
@@ -288,6 +314,7 @@ test("what cannot be written exactly is refused, with its place, and nothing is 
     ...[writeCsv, writeParquet].flatMap((writer) => [
       [writer, ["text"], /must be a record or a tuple, not a string/],
       [writer, [new Map()], /not an instance of Map/],
+      [writer, [{ "": 1 }], /name cannot be empty/],
       [writer, [{}], /must have a field/],
       [writer, [{ "\ud800": 1 }], /half a surrogate/],
     ]),

@@ -1,13 +1,14 @@
 // Rows wait on disk as packed columns until the ranks agree on a schema. Row groups are then encoded
 // by all ranks, each on its own, and a file is its row groups with a footer that says where they are.
-import { createRequire } from "node:module";
-import { gzipSync } from "node:zlib";
 import type { RowGroup, SchemaElement } from "hyparquet";
-import type * as Library from "hyparquet-writer";
+import type { ByteWriter, ColumnSource, ParquetWriter } from "hyparquet-writer";
 import type { Output } from "../../../src/operators/write-options.js";
+import type { Lane } from "../../wire/lanes.js";
 import { Wire } from "../../wire/wire.js";
 import { under } from "./errors.js";
-import type { Agreement, Format, RowBuffer } from "./format.js";
+import type { Agreement, Encoding, Format, RowBuffer } from "./format.js";
+import { writeFlatChunk } from "./parquet-chunk.js";
+import { writerLibrary } from "./parquet-library.js";
 import { elementsOf, mergeType, Observer, unknownType, type ValueType } from "./parquet-schema.js";
 import { agreeOnColumns, type SeenColumns, Table } from "./table.js";
 
@@ -19,14 +20,12 @@ const MAGIC = Buffer.from("PAR1");
 const ROW_GROUP_BYTES = 4 * 2 ** 20;
 const wire = new Wire({ columnar: true, packs: true });
 
-function startFile(
-  schema: SchemaElement[],
-  gzip: boolean | undefined,
-): [Library.ParquetWriter, Library.ByteWriter] {
-  const library = createRequire(import.meta.url)("hyparquet-writer") as typeof Library;
-  const writer = new library.ByteWriter();
-  const compression = gzip ? ({ codec: "GZIP", compressors: { GZIP: gzipSync } } as const) : {};
-  return [new library.ParquetWriter({ writer, schema, ...compression }), writer];
+type Codec = "SNAPPY" | "GZIP";
+
+function startFile(schema: SchemaElement[], codec: Codec): [ParquetWriter, ByteWriter] {
+  const { ByteWriter, ParquetWriter, compressors } = writerLibrary();
+  const writer = new ByteWriter();
+  return [new ParquetWriter({ writer, schema, codec, compressors, createdBy: "rankflow" }), writer];
 }
 
 function holds(values: readonly unknown[], test: (value: number) => boolean): boolean {
@@ -40,7 +39,7 @@ function holds(values: readonly unknown[], test: (value: number) => boolean): bo
   );
 }
 
-function columnSource(name: string, data: unknown[]): Library.ColumnSource {
+function columnSource(name: string, data: unknown[]): ColumnSource {
   return {
     name,
     data,
@@ -67,38 +66,54 @@ function movedBy(distance: bigint, group: RowGroup): RowGroup {
   return { ...group, columns };
 }
 
-function agreement(seen: readonly Seen[], gzip: boolean | undefined): Agreement {
+function agreement(seen: readonly Seen[], codec: Codec): Agreement {
   const columns = agreeOnColumns(seen);
   const places = seen.map(({ names }) => columns.map((name) => names.indexOf(name)));
-  const fields = columns.flatMap((name, column) => {
+  const types = columns.map((name, column) => {
     const type = unknownType();
-    seen.forEach(({ types }, rank) =>
-      mergeType(type, types[places[rank][column]] ?? unknownType(), name),
+    seen.forEach((one, rank) =>
+      mergeType(type, one.types[places[rank][column]] ?? unknownType(), name),
     );
-    return elementsOf(name, type);
+    return type;
   });
+  const fields = columns.flatMap((name, column) => elementsOf(name, types[column]));
   const schema = [{ name: "root", num_children: columns.length }, ...fields];
+
+  const encode: Encoding["encode"] = (run, read) => {
+    const opened = run.map((segment) => wire.open(new Uint8Array(read(segment))));
+    const rows = run.reduce((sum, segment) => sum + segment.rows, 0);
+    const [file, out] = startFile(schema, codec);
+    const chunks = columns.flatMap((name, column) => {
+      const lanes: Lane[] = run.map(({ rank }, at) => opened[at][places[rank][column]]);
+      const { kind } = types[column];
+      if (kind === "number" || kind === "string") {
+        return writeFlatChunk(out, codec, { name, isText: kind === "string", lanes, rows });
+      }
+      const columnData = [
+        columnSource(
+          name,
+          lanes.flatMap((lane) => Array.from(lane)),
+        ),
+      ];
+      void file.write({ columnData, rowGroupSize: rows });
+      return file.row_groups.pop()!.columns;
+    });
+    const summary: RowGroup = {
+      columns: chunks,
+      num_rows: BigInt(rows),
+      total_byte_size: chunks.reduce(
+        (sum, one) => sum + one.meta_data!.total_uncompressed_size,
+        0n,
+      ),
+    };
+    return { bytes: out.getBytes().subarray(MAGIC.length), summary };
+  };
+
   return {
     hasEmptyFile: columns.length > 0,
-    encoding: {
-      runBytes: ROW_GROUP_BYTES,
-      encode(run, read) {
-        const data = columns.map((): unknown[] => []);
-        for (const segment of run) {
-          const lanes = wire.open(new Uint8Array(read(segment)));
-          data.forEach((values, column) => {
-            const lane = lanes[places[segment.rank][column]];
-            for (let at = 0; at < lane.length; at++) values.push(lane[at]);
-          });
-        }
-        const [file, out] = startFile(schema, gzip);
-        const columnData = columns.map((name, column) => columnSource(name, data[column]));
-        void file.write({ columnData, rowGroupSize: data[0].length });
-        return { bytes: out.getBytes().subarray(MAGIC.length), summary: file.row_groups[0] };
-      },
-    },
+    encoding: { runBytes: ROW_GROUP_BYTES, encode },
     *contentOf(segments, read) {
-      const [file, out] = startFile(schema, gzip);
+      const [file, out] = startFile(schema, codec);
       let distance = 0n;
       yield MAGIC;
       for (const segment of segments) {
@@ -143,6 +158,6 @@ export function parquetFormat(options: Output["options"]): Format<Seen> {
     segmentBytes: 2 ** 18,
     buffer,
     seen: () => ({ names: table.names, first: table.first, types }),
-    agree: (seen) => agreement(seen, options.gzip),
+    agree: (seen) => agreement(seen, options.gzip ? "GZIP" : "SNAPPY"),
   };
 }

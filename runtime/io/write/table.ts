@@ -69,6 +69,7 @@ export class Table implements SeenColumns {
 
   private settle(names: readonly string[]): void {
     if (names.length === 0) throw new Refusal("a row must have a field.");
+    if (names.includes("")) throw new Refusal("a column's name cannot be empty. Rename the field.");
     this.names = names;
     this.places = new Map(names.map((name, at) => [name, at]));
     this.fill = generateFill(names);

@@ -49,9 +49,11 @@ export interface CsvOptions extends RowOptions {
   totalRow?: "skip" | "keep";
 }
 
+export type ParquetOptions = Pick<RowOptions, "splitBytes" | "badRows">;
+
 export type SourceOptions = CsvOptions & NdjsonOptions;
 
-export type FileFormat = "lines" | "csv" | "ndjson";
+export type FileFormat = "lines" | "csv" | "ndjson" | "parquet";
 
 /** What to read, as plain data. The row codec is a handler, and is held beside this. */
 export interface FileSource {
@@ -125,6 +127,7 @@ const rules: Record<FileFormat, OptionRules> = {
   lines: readRules,
   ndjson: { ...rowRules, maxDepth: wholeFrom(1) },
   csv: csvRules,
+  parquet: { splitBytes: rowRules.splitBytes, badRows: rowRules.badRows },
 };
 
 /** Checks the arguments of the source function named `caller`. */

@@ -3,7 +3,13 @@ export { flow, pipe } from "fp-ts/lib/function.js";
 export * as Agg from "./agg.js";
 export type { Aggregator } from "./aggregator.js";
 export * as Codecs from "./codecs.js";
-export type { CsvOptions, NdjsonOptions, ReadOptions, RowOptions } from "./file-source.js";
+export type {
+  CsvOptions,
+  NdjsonOptions,
+  ParquetOptions,
+  ReadOptions,
+  RowOptions,
+} from "./file-source.js";
 export type { Flow, Grouped } from "./flow.js";
 export type { Job } from "./job.js";
 export {
@@ -36,7 +42,14 @@ export {
   withSideInput,
 } from "./operators/narrow.js";
 export { aggregateAll, all, collect, count, reduceAll, topK } from "./operators/results.js";
-export { fromCsv, fromFiles, fromIterable, fromNdjson, range } from "./operators/sources.js";
+export {
+  fromCsv,
+  fromFiles,
+  fromIterable,
+  fromNdjson,
+  fromParquet,
+  range,
+} from "./operators/sources.js";
 export { cache, repartition, sortBy, take, union, zipWithIndex } from "./operators/whole-flow.js";
 export type {
   WriteCsvOptions,

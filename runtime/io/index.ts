@@ -3,10 +3,15 @@ import type { FileSource } from "../../src/file-source.js";
 import { displayPath } from "./files/file-errors.js";
 import { planText, type TextPlan } from "./files/plan.js";
 import type { InputPlan, InputReader, ReadHints } from "./input.js";
+import { ParquetReader } from "./parquet/reader.js";
 import { reportBadRows } from "./rows/bad-rows.js";
 import { TextReader, type TextReport } from "./text-reader.js";
 
 const FILES_DESCRIBED = 5;
+
+function readerOf(plan: TextPlan, codec: unknown, hints: ReadHints): TextReader | ParquetReader {
+  return new (plan.format === "parquet" ? ParquetReader : TextReader)(plan, codec, hints);
+}
 
 /** On the driver: finds the files and cuts them into splits. */
 export function planInput(source: FileSource, ranks: number): InputPlan {
@@ -15,7 +20,7 @@ export function planInput(source: FileSource, ranks: number): InputPlan {
 
 /** On each rank. */
 export function openInput(plan: InputPlan, codec: unknown, hints: ReadHints): InputReader {
-  return new TextReader(plan as TextPlan, codec, hints);
+  return readerOf(plan as TextPlan, codec, hints);
 }
 
 /** On the driver, after a run that succeeded: lists bad rows, and gives notices for the user. */
@@ -31,12 +36,14 @@ export function finishInput(plan: InputPlan, reports: readonly unknown[]): strin
     return `${displayPath(plan.files[first])}${more}: ${notice}`;
   });
   const badRuns = all.flatMap((report) => report.badRuns);
-  return [...guesses, ...reportBadRows(plan.files, badRuns, (plan as TextPlan).badRowsPath)];
+  const { format, badRowsPath } = plan as TextPlan;
+  const unit = format === "parquet" ? "row" : "line";
+  return [...guesses, ...reportBadRows(plan.files, badRuns, badRowsPath, unit)];
 }
 
 /** Lines for `explain`: what is guessed about the first files, and how they are scanned. */
 export function describeInput(plan: InputPlan, codec: unknown, hints: ReadHints): string[] {
-  const reader = new TextReader(plan as TextPlan, codec, hints);
+  const reader = readerOf(plan as TextPlan, codec, hints);
   const described = plan.files.slice(0, FILES_DESCRIBED).map((_, file) => reader.describe(file));
   reader.finish();
   const others = plan.files.length - described.length;

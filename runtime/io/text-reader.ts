@@ -1,4 +1,5 @@
 // One rank's reading of lines, CSV or NDJSON.
+import type { FileFormat } from "../../src/file-source.js";
 import { RunError } from "../run-error.js";
 import type { Cursor } from "./batch.js";
 import { csvFormat } from "./csv/format.js";
@@ -43,7 +44,7 @@ function formatOf(
   }
   // Fast paths do not measure records, but take none that is longer than their input.
   const fast = hints.fast && (options.maxRecordBytes ?? Infinity) >= INPUT_BYTES;
-  switch (format) {
+  switch (format as Exclude<FileFormat, "parquet">) {
     case "lines":
       return linesFormat({ ...hints, fast }, machines);
     case "csv":
@@ -179,7 +180,12 @@ export class TextReader implements InputReader {
         if ((this.plan.options.badRows ?? "fail") === "fail" || code === "AMBIGUOUS_VALUE") {
           return false;
         }
-        this.badRows.add(split, file, window, from, to, reason);
+        const row = {
+          path: this.plan.files[file],
+          line: () => window.lineAt(from),
+          text: () => window.bytes.toString("utf8", from, to).replace(/[\r\n]+$/, ""),
+        };
+        this.badRows.add(split, file, row, reason);
         return true;
       },
       verify: () => text.file.checkUnchanged(),

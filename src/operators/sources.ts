@@ -5,6 +5,7 @@ import {
   type FileSource,
   fileSource,
   type NdjsonOptions,
+  type ParquetOptions,
   type Paths,
   type ReadOptions,
 } from "../file-source.js";
@@ -43,6 +44,18 @@ export function fromNdjson<A = unknown>(
   options?: NdjsonOptions,
 ): Flow<A> {
   return rows("fromNdjson", fileSource("fromNdjson", "ndjson", paths, options), row);
+}
+
+/**
+ * The rows of Parquet files: the columns that `row` names, read as it asks, or else all. Ranks take
+ * whole row groups, and each holds the compressed columns of one.
+ */
+export function fromParquet<A = Record<string, unknown>>(
+  paths: Paths,
+  row?: Codec<A>,
+  options?: ParquetOptions,
+): Flow<A> {
+  return rows("fromParquet", fileSource("fromParquet", "parquet", paths, options), row);
 }
 
 /** Items that the driver has. A collection is copied now; a generator is read as needed, and once. */

@@ -3,6 +3,7 @@ import type { Machines } from "../fast/machine.js";
 import type { ReadHints } from "../input.js";
 import { FAST_PATHS_OFF, type Format } from "../rows/format.js";
 import { shapeOf, type Codec } from "../rows/shape.js";
+import { readingBack } from "../write/read-back.js";
 import { bindColumns, listNames, type Columns } from "./columns.js";
 import { fastCsv } from "./fast.js";
 import { findLayout, type Layout } from "./layout.js";
@@ -44,18 +45,20 @@ function noticesOf({ titleRows, headerLine, header }: Layout, { bindings }: Colu
 
 export function csvFormat(
   codec: Codec | undefined,
-  options: CsvOptions,
+  given: CsvOptions,
   hints: ReadHints,
   machines: Machines,
 ): Format {
   const shape = codec && shapeOf(codec);
   const fields = shape && wantedFields(shape);
   const fastPathFor = hints.fast ? fastCsv(machines, shape, hints.use) : () => FAST_PATHS_OFF;
+  const readBack = readingBack(given);
   return (text) => {
+    const { options, adapt } = readBack(text.file.stamp);
     const layout = findLayout(text, options, fields);
     const styles = new FileStyles(text, layout, options);
     const where = (): string => `${text.name}:${layout.headerLine || 1}`;
-    const columns = bindColumns(layout, shape, fields, styles, where);
+    const columns = adapt(bindColumns(layout, shape, fields, styles, where));
     const rows = new RowReader(layout, columns, codec, styles);
     return {
       dataStart: layout.dataStart,

@@ -3,7 +3,6 @@ import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { RunError } from "../../run-error.js";
 import { displayPath, reasonOf } from "../files/file-errors.js";
-import type { Window } from "../text/window.js";
 
 /** A rank that has more text than this to list keeps it on disk until the run is over. */
 const HELD_CHARACTERS = 1 << 20;
@@ -51,6 +50,13 @@ export function checkBadRowsTarget(writeTo: string, inputs: readonly string[]): 
   }
 }
 
+/** Its line and text are worked out only if they are needed. */
+interface RowInFile {
+  readonly path: string;
+  line(): number;
+  text(): string;
+}
+
 /** One rank's bad rows. */
 export class BadRowLog {
   readonly runs: BadRun[] = [];
@@ -59,27 +65,19 @@ export class BadRowLog {
 
   constructor(private readonly listPath: string | undefined) {}
 
-  add(
-    split: number,
-    file: number,
-    window: Window,
-    start: number,
-    end: number,
-    reason: string,
-  ): void {
+  add(split: number, file: number, row: RowInFile, reason: string): void {
     let run = this.runs.at(-1);
     if (run?.split !== split || run.file !== file) {
       const earliest = split < (this.firstSplits.get(file) ?? Infinity);
       if (earliest) this.firstSplits.set(file, split);
-      const first = earliest ? { line: window.lineAt(start), reason } : undefined;
+      const first = earliest ? { line: row.line(), reason } : undefined;
       run = { split, file, count: 0, first, spilled: undefined, held: "" };
       this.runs.push(run);
     }
     run.count++;
     if (this.listPath === undefined) return;
-    const text = window.bytes.toString("utf8", start, end).replace(/[\r\n]+$/, "");
-    const rest = JSON.stringify({ line: window.lineAt(start), reason, text }).slice(1);
-    const entry = `${ENTRY_START}${JSON.stringify(window.text.file.stamp.path)},${rest}\n`;
+    const rest = JSON.stringify({ line: row.line(), reason, text: row.text() }).slice(1);
+    const entry = `${ENTRY_START}${JSON.stringify(row.path)},${rest}\n`;
     run.held += entry;
     this.heldCharacters += entry.length;
     if (this.heldCharacters > HELD_CHARACTERS) this.spill(this.listPath);
@@ -140,6 +138,7 @@ export function reportBadRows(
   files: readonly string[],
   unordered: readonly BadRun[],
   listPath: string | undefined,
+  unit: "line" | "row",
 ): string[] {
   const runs = unordered.toSorted((a, b) => a.split - b.split || a.file - b.file);
   if (listPath !== undefined) writeList(listPath, runs);
@@ -151,7 +150,7 @@ export function reportBadRows(
   }
   const all = [...totals.values()];
   const notices = all.slice(0, FILES_NAMED).map(({ file, count, first }) => {
-    const where = `${displayPath(files[file])}, first at line ${first!.line}`;
+    const where = `${displayPath(files[file])}, first at ${unit} ${first!.line}`;
     return `skipped ${rows(count)} of ${where}: ${first!.reason}`;
   });
   const others = all.slice(FILES_NAMED);

@@ -24,7 +24,7 @@ export class Chain {
 
   constructor(
     readonly context: Context,
-    routes: readonly Route[],
+    private readonly routes: readonly Route[],
     private readonly build: Build,
   ) {
     this.emit = this.emitterOf(routes);
@@ -90,7 +90,7 @@ export class Chain {
   private loopFor(rows: Vector): Loop {
     const signature = signatureOf(rows);
     if (!this.loops.has(signature)) {
-      const loop = generateLoop(rows, (code, item) => {
+      const loop = generateLoop(this.routes, rows, (code, item) => {
         this.emit(code, item);
         if (code.stopsEarly) code.line(`if (${code.bind("chain", this)}.isFull()) return;`);
       });

@@ -38,20 +38,36 @@ function emitItem(code: Code, vector: Vector, path: string): string {
   return code.facts.addWord({ word: code.constant("word", `${words}[${id}]`), id, dictionary });
 }
 
+type Factory = (bound: readonly unknown[]) => Loop;
+
+/** By whom they are for, and then by source, so that a loop's later rounds start out optimised. */
+const factories = new WeakMap<object, Map<string, Factory>>();
 let serial = 0;
+
+function compiled(owner: object, source: string): Factory {
+  if (!factories.has(owner)) factories.set(owner, new Map());
+  const known = factories.get(owner)!;
+  // The serial number keeps V8 from sharing one function, and its type feedback, between owners.
+  if (!known.has(source))
+    known.set(source, new Function("bound", `${source} // ${serial++}`) as Factory);
+  return known.get(source)!;
+}
 
 /**
  * One function that builds each item and takes it through every operator. Handlers are constants
  * in it, so V8 inlines them and never allocates a record that does not escape.
  */
-export function generateLoop(layout: Vector, emit: (code: Code, item: string) => void): Loop {
+export function generateLoop(
+  owner: object,
+  layout: Vector,
+  emit: (code: Code, item: string) => void,
+): Loop {
   const code = new Code();
   const item = emitItem(code, layout, "rows");
   if (layout instanceof Shaped || layout instanceof Words) code.facts.row = item;
   emit(code, item);
   const handlers = code.bind("handlers", code.handlers);
-  // The serial number keeps V8 from sharing one function, and its type feedback, between loops.
-  const source = `"use strict"; // ${serial++}
+  const source = `"use strict";
 const [${[...code.bound.values()].join(", ")}] = bound;
 return function fused(rows, from, to, fail) {
   ${code.setUp.join("\n  ")}
@@ -66,5 +82,5 @@ return function fused(rows, from, to, fail) {
     ${code.tearDown.join("\n    ")}
   }
 };`;
-  return new Function("bound", source)([...code.bound.keys()]) as Loop;
+  return compiled(owner, source)([...code.bound.keys()]);
 }

@@ -1,4 +1,5 @@
 import type { Into } from "../../../src/plan/plan.js";
+import { grown } from "../../containers/columns.js";
 import { KeyTable } from "../../containers/key-table.js";
 import type { Shuffle } from "../../containers/shuffle.js";
 import type { Cell } from "../aggregators/cells.js";
@@ -15,6 +16,7 @@ const RESPITE = 32;
 const OBJECT_FACTOR = 8;
 /** Rows that are not combined are sent while they are still in the cache. */
 const UNCOMBINED_DIVISOR = 8;
+const FIRST_LIMIT = 1024;
 
 /**
  * Aggregates on the rank that has the items, in a table of bounded size that is sent to the keys'
@@ -22,12 +24,12 @@ const UNCOMBINED_DIVISOR = 8;
  * slot of its own.
  */
 export class Combiner implements Operator {
-  /** The loop reads and writes these three. */
+  /** The loop reads and writes these four. */
   filled = 0;
   rows = 0;
   limit: number;
+  readonly states: Array<Float64Array | unknown[]>;
   private readonly table = new KeyTable();
-  private readonly states: Array<Float64Array | unknown[]>;
   /** By a word's id, its key's slot plus 1. */
   private readonly memos: NumberMemo[] = [];
   private uncombinedFlushes = 0;
@@ -39,10 +41,8 @@ export class Combiner implements Operator {
     private readonly capacity: number,
     private readonly fast: boolean,
   ) {
-    this.limit = capacity;
-    this.states = cells.map((cell) =>
-      cell.kind === "state" ? [] : new Float64Array(capacity * OBJECT_FACTOR),
-    );
+    this.limit = Math.min(capacity, FIRST_LIMIT);
+    this.states = cells.map((cell) => (cell.kind === "state" ? [] : new Float64Array(this.limit)));
   }
 
   emit(code: Code, item: string): void {
@@ -55,9 +55,12 @@ export class Combiner implements Operator {
         ? code.callForNumber(cell.of, value)
         : code.call(cell.of, value);
     });
+    const lanes = this.cells.map(() => code.fresh("states"));
+    const loads = lanes.map((lane, at) => `${lane} = ${self}.states[${at}];`);
+    code.setUp.push(...loads.map((load) => `let ${load}`));
     const update = (isFirst: boolean): void =>
       this.cells.forEach((cell, at) => {
-        const state = `${code.bind("states", this.states[at])}[${slot}]`;
+        const state = `${lanes[at]}[${slot}]`;
         code.line(
           `${state} = ${updated(code, cell, isFirst ? undefined : state, inputs[at], value)};`,
         );
@@ -66,7 +69,9 @@ export class Combiner implements Operator {
     code.block(`if (${slot} < ${self}.filled)`, () => update(false));
     code.block("else", () => {
       update(true);
-      code.line(`if (++${self}.filled >= ${self}.limit) ${self}.overflow();`);
+      code.line(
+        `if (++${self}.filled >= ${self}.limit) { ${self}.overflow(); ${loads.join(" ")} }`,
+      );
     });
   }
 
@@ -76,11 +81,9 @@ export class Combiner implements Operator {
 
   overflow(): void {
     const objects = this.states.some((states) => typeof states[0] !== "number");
-    if (objects && this.limit < this.capacity * OBJECT_FACTOR) {
-      this.limit = this.capacity * OBJECT_FACTOR;
-      return;
-    }
     const wasCombining = this.uncombinedFlushes === 0;
+    const most = this.capacity * (objects ? OBJECT_FACTOR : 1);
+    if (wasCombining && this.limit < most) return this.widen(Math.min(most, 4 * this.limit));
     const futile = this.fast && !objects && this.rows < WORTHWHILE * this.filled;
     this.close();
     if (objects) return void (this.uncombinedFlushes = 0);
@@ -97,6 +100,14 @@ export class Combiner implements Operator {
     for (const states of this.states) if (Array.isArray(states)) states.length = 0;
     for (const memo of this.memos) memo.forget();
     this.filled = this.rows = 0;
+  }
+
+  private widen(limit: number): void {
+    this.limit = limit;
+    this.states.forEach((states, at) => {
+      if (!Array.isArray(states) && states.length < limit)
+        this.states[at] = grown(states, limit, 1);
+    });
   }
 
   private emitSlot(code: Code, self: string, item: string): string {

@@ -18,12 +18,15 @@ const entryPoints = {
   active: "runtime/active/index.ts",
   testing: "runtime/testing/index.ts",
   worker: "runtime/worker.ts",
-  cli: "cli/main.ts",
+  "internal-v1": "runtime/shipping/v1.ts",
+};
+// Bundled apart, so that what they share with the above does not cut it into many small chunks.
+const command = { cli: "cli/main.ts" };
+const tools = {
   compiler: "compiler/index.ts",
   register: "compiler/register.ts",
   "register-hooks": "compiler/register-hooks.ts",
   plugin: "compiler/plugin/index.ts",
-  "internal-v1": "runtime/shipping/v1.ts",
 };
 
 const sources = ["src", "compiler", "runtime", "cli"].filter(existsSync).flatMap((room) =>
@@ -41,14 +44,16 @@ for (const path of [...stale.map((name) => join("dist", name)), "build"]) {
   rmSync(path, { recursive: true, force: true });
 }
 await Promise.all([
-  build({
-    ...target,
-    entryPoints: Object.fromEntries(Object.entries(entryPoints).filter(([, f]) => existsSync(f))),
-    outdir: "dist",
-    bundle: true,
-    splitting: true,
-    packages: "external",
-  }),
+  ...[entryPoints, command, tools].map((group) =>
+    build({
+      ...target,
+      entryPoints: Object.fromEntries(Object.entries(group).filter(([, f]) => existsSync(f))),
+      outdir: "dist",
+      bundle: true,
+      splitting: true,
+      packages: "external",
+    }),
+  ),
   build({ ...target, entryPoints: sources, outdir: "build", outbase: "." }),
 ]);
 if (existsSync("dist/cli.js")) chmodSync("dist/cli.js", 0o755);

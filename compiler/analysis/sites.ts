@@ -61,7 +61,7 @@ function expectsRemote(project: Project, node: ts.Expression): boolean {
   if (!(expected.flags & ts.TypeFlags.Any) || !ts.isCallOrNewExpression(call)) return false;
   const parameter =
     checker.getResolvedSignature(call)?.declaration?.parameters[call.arguments!.indexOf(node)];
-  return parameter !== undefined && isRemote(checker.getTypeAtLocation(parameter));
+  return parameter !== undefined && isRemote(project.typeAt(parameter));
 }
 
 /** The members of an array or object that is given whole, where its members are to be `Remote`. */
@@ -78,7 +78,7 @@ function expectsRemoteMembers(project: Project, node: ts.Expression): boolean {
     return present.getProperties().some((m) => isField(m) && isRemote(checker.getTypeOfSymbol(m)));
   };
   const expected = checker.getContextualType(node);
-  const actual = checker.getTypeAtLocation(node);
+  const actual = project.typeAt(node);
   return expected !== actual && hasRemoteMember(expected) && !hasRemoteMember(actual);
 }
 

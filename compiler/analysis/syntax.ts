@@ -109,7 +109,7 @@ export function isWritten(node: ts.Node): boolean {
 }
 
 export const hasModifier = (node: ts.Node, kind: ts.SyntaxKind): boolean =>
-  ts.canHaveModifiers(node) && (ts.getModifiers(node)?.some((m) => m.kind === kind) ?? false);
+  ts.canHaveModifiers(node) && (node.modifiers?.some((m) => m.kind === kind) ?? false);
 
 export const isAmbient = (node: ts.Node): boolean =>
   node.getSourceFile().isDeclarationFile ||

@@ -183,4 +183,4 @@ function classify(project: Project, type: ts.Type, depth: number): Travel {
 export const travelOf = (project: Project, type: ts.Type): Travel => ofType(project, type, 0);
 
 export const travelAt = (project: Project, node: ts.Node): Travel =>
-  travelOf(project, project.checker.getTypeAtLocation(node));
+  travelOf(project, project.typeAt(node));

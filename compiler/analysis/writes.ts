@@ -27,6 +27,7 @@ import {
 } from "./syntax.js";
 import { isHandle, isPrimitive, isRemote } from "./travel.js";
 
+const dataTypes = /(Array|Map|Set|Date|RegExp|Buffer|DataView|URLSearchParams)$/;
 const changes =
   /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|add|delete|clear|set([A-Z]\w*)?|write([A-Z]\w*)?|swap\d+)$/;
 const givesMember = /^(get|at|find|findLast|subarray)$/;
@@ -57,7 +58,7 @@ class Follower implements Effects {
   value(node: ts.Expression, fresh: number): void {
     if (this.seen.has(node)) return;
     this.seen.add(node);
-    const type = this.project.checker.getTypeAtLocation(node);
+    const type = this.project.typeAt(node);
     if (isPrimitive(type) || isRemote(type) || isHandle(this.project, type)) return;
     const { parent } = node;
     const isBranch = ts.isConditionalExpression(parent) && parent.condition !== node;
@@ -93,7 +94,11 @@ class Follower implements Effects {
       return this.result(call);
     }
     const declarations = declarationsBehind(this.project, access);
-    const isBuiltIn = declarations.every((node) => this.project.isPlatform(node.getSourceFile()));
+    const isBuiltIn = declarations.every(
+      ({ parent }) =>
+        this.project.isPlatform(parent.getSourceFile()) &&
+        dataTypes.test(ts.getNameOfDeclaration(parent as ts.Declaration)?.getText() ?? ""),
+    );
     const name = accessedKey(access);
     if (!isBuiltIn || name === undefined) return;
     if (fresh === 0 && changes.test(name)) this.writes.push(access);

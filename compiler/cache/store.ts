@@ -1,6 +1,7 @@
 // The cache mirrors the source tree and links to its node_modules folders, so that Node loads it
 // with no hook, on any thread, and finds the packages that the sources would.
 import { readdirSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { ts } from "ts-morph";
@@ -89,6 +90,20 @@ export function storeModules(
   return { layout, files };
 }
 
+/** Leaves out what only a new version of a package can change, which its package.json shows. */
+function isWorthChecking(path: string, stamp: string): boolean {
+  const [, name, rest] = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)(.*)/.exec(slashed(path)) ?? [];
+  if (name === undefined) return true;
+  // TypeScript looks for a package named after each of Node's modules, which Node would ignore.
+  if (isBuiltin(name.replace(/^@types\/|(\.d)?\.[jt]sx?$/g, ""))) return false;
+  if (rest === "" || rest === "/package.json") return true;
+  return (
+    name !== "@types/node" &&
+    name !== "undici-types" &&
+    !(stamp === "" && /(?<!\.d)\.tsx?$/.test(rest))
+  );
+}
+
 export function compileScript(script: string): string {
   const inputs = new Inputs();
   inputs.note(fileURLToPath(import.meta.url));
@@ -98,7 +113,13 @@ export function compileScript(script: string): string {
   // By what was written and not by what is there now, which another process may have replaced.
   for (const [path, text] of files)
     if (!path.endsWith(".map")) inputs.stamps[path] = `#${digest(text)}`;
-  const manifest: CacheManifest = { output: layout.outputOf(entry), stamps: inputs.stamps };
+  const stamps = Object.entries(inputs.stamps).filter(([path, stamp]) =>
+    isWorthChecking(path, stamp),
+  );
+  const manifest: CacheManifest = {
+    output: layout.outputOf(entry),
+    stamps: Object.fromEntries(stamps),
+  };
   writeFiles(new Map([[manifestPath(script), JSON.stringify(manifest)]]));
   prune();
   return manifest.output;

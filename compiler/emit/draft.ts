@@ -26,13 +26,16 @@ function firstAtOrAfter(length: number, keyAt: (index: number) => number, key: n
 
 export class Draft {
   text = "";
-  private readonly pieces: Array<{ at: number; origin: number; isCopy: boolean }> = [];
+  /** JavaScript by the placeholder that stands for it in `text`. */
+  readonly verbatim = new Map<string, string>();
+  readonly pieces: Array<{ at: number; origin: number; isCopy: boolean }> = [];
 
-  /** `splices` must be sorted. */
+  /** `splices` must be sorted. With `isJavaScript`, they also cut out the types. */
   constructor(
     readonly source: ts.SourceFile,
     private readonly splices: readonly Splice[],
     private readonly layout: TableLayout,
+    readonly isJavaScript: boolean,
   ) {}
 
   /** Adds text that stands for the source at `origin`. */
@@ -40,6 +43,17 @@ export class Draft {
     if (text === "") return;
     this.pieces.push({ at: this.text.length, origin, isCopy });
     this.text += text;
+  }
+
+  /**
+   * Adds elements or properties that are JavaScript already, and ends the line. TypeScript is
+   * given only a placeholder, as its time goes by the amount of text.
+   */
+  writeVerbatim(text: string, prefix: string, origin?: number): void {
+    if (this.isJavaScript) return this.write(`${text},\n`, origin);
+    const placeholder = `...${prefix}_verbatim${this.verbatim.size},`;
+    this.verbatim.set(placeholder, `${text},`);
+    this.write(`${placeholder}\n`, origin);
   }
 
   /** Adds an entry's own code, without the marks that it bears where it was written. */

@@ -90,7 +90,20 @@ export class Table implements TableLayout {
         `imports: [${this.imports.map((from) => loaderOf(this.project, from, target)).join(", ")}],\n` +
         `effects: [${this.effects.map((from) => this.importIndex(from)).join(", ")}],\nentries: [\n`,
     );
-    for (const entry of this.entries) this.writeEntry(draft, entry);
+    let plainRows: string[] = [];
+    const flush = (): void => {
+      if (plainRows.length > 0) draft.writeVerbatim(plainRows.join(",\n"), name);
+      plainRows = [];
+    };
+    for (const entry of this.entries) {
+      const row = this.plainRow(entry);
+      if (row !== undefined) plainRows.push(row);
+      else {
+        flush();
+        this.writeEntry(draft, entry);
+      }
+    }
+    flush();
     draft.write(`]});\nexport { ${name} as table };\n`);
   }
 
@@ -142,24 +155,40 @@ export class Table implements TableLayout {
     };
   }
 
+  private fieldsOf(entry: Entry): string {
+    const json = JSON.stringify(this.rows[this.indexOf(entry)]).slice(1, -1);
+    return json.replace(
+      /[\u2028\u2029]/g,
+      (separator) => `\\u${separator.charCodeAt(0).toString(16)}`,
+    );
+  }
+
+  private parametersOf(entry: Entry): string {
+    const free = [...this.links(entry), ...this.captures(entry)];
+    return [`${this.name}_onRelink`, ...free.map(({ name }) => name)].join(", ");
+  }
+
+  /** The row as JavaScript, if it has no code or only a path such as `t.string`. */
+  private plainRow(entry: Entry): string | undefined {
+    if (!entry.code) return `{ ${this.fieldsOf(entry)} }`;
+    const path = entry.node.getText();
+    if (!/^[\w$]+(\.[\w$]+)*$/.test(path) || this.captures(entry).length > 0) return undefined;
+    return `{ ${this.fieldsOf(entry)}, make: (${this.parametersOf(entry)}) => ${path} }`;
+  }
+
   private writeEntry(draft: Draft, entry: Entry): void {
-    const row = JSON.stringify(this.rows[this.indexOf(entry)]);
     const origin = entry.node.getStart();
-    if (!entry.code) return draft.write(`${row},\n`, origin);
     const captures = this.captures(entry).map(({ name }) => name);
-    const parameters = [
-      `${this.name}_onRelink`,
-      ...this.links(entry).map(({ name }) => name),
-      ...captures,
-    ];
     const given = captures.map((_, at) => `${this.name}_${at}`);
-    const assignments = captures.map((name, at) => `${name} = ${given[at]};`);
-    const relink =
-      captures.length > 0
-        ? `${parameters[0]}?.((${given.join(", ")}) => { ${assignments.join(" ")} });\n`
-        : "";
-    draft.write(`${row.slice(0, -1)},\nmake(${parameters.join(", ")}) {\n${relink}`, origin);
+    const assignments = captures.map((name, at) => `${name} = ${given[at]};`).join(" ");
+    const relink = `${this.name}_onRelink?.((${given.join(", ")}) => { ${assignments} });\n`;
+    draft.write("{\n", origin);
+    draft.writeVerbatim(this.fieldsOf(entry), this.name, origin);
+    draft.write(
+      `make(${this.parametersOf(entry)}) {\n${captures.length > 0 ? relink : ""}`,
+      origin,
+    );
     draft.writeCode(entry);
-    draft.write("\n}},\n", origin);
+    draft.write("\n},\n},\n", origin);
   }
 }

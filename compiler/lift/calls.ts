@@ -12,6 +12,7 @@ import {
   unwrap,
 } from "../analysis/syntax.js";
 import { isCallable, type Travel } from "../analysis/travel.js";
+import { builtInFunction } from "../analysis/built-ins.js";
 import { checkFactory } from "./imports.js";
 import type { Lifting } from "./lifting.js";
 import { type Entry, findings, Need, type Part, rangeOf, reachable } from "./need.js";
@@ -68,6 +69,29 @@ function throughFactory(lifting: Lifting, call: Call): Need | undefined {
   return need;
 }
 
+/**
+ * The functions that a callback makes, as in `sizes.map((size) => (n) => n * size)`, are lifted for
+ * themselves, so that they keep what they saw on the driver.
+ */
+function liftResults(
+  lifting: Lifting,
+  need: Need,
+  callback: ts.Expression,
+  isCalledAtOnce: boolean,
+): void {
+  const isLocal = (fn: FunctionNode | undefined): fn is FunctionNode =>
+    fn?.getSourceFile() === lifting.file;
+  const fn = likelyFunction(lifting.project, callback);
+  if (!isLocal(fn)) return;
+  for (const returned of returnedExpressions(fn)) {
+    if (!isCalledAtOnce && !isLocal(likelyFunction(lifting.project, returned))) continue;
+    const result = needValue(lifting, returned, "stored");
+    const hasMemory = findings(result).some(({ problem }) => problem.code === "CAPTURE_WRITE");
+    if (isCalledAtOnce && hasMemory) need.require(result);
+    else need.attempt(result);
+  }
+}
+
 function asRecipe(lifting: Lifting, call: Call, facts: Entry["facts"]): Need {
   const need = new Need();
   const written = ts.isTaggedTemplateExpression(call) ? call.tag : call.expression;
@@ -75,7 +99,12 @@ function asRecipe(lifting: Lifting, call: Call, facts: Entry["facts"]): Need {
   const isMethod = isAccess(callee) && !ts.isNewExpression(call);
   if (isDynamicImport(call)) return need;
   need.require(needValue(lifting, isMethod ? callee.expression : callee, "inline"));
-  for (const argument of argumentsOf(call)) need.require(needValue(lifting, argument, "inline"));
+  const isEager =
+    facts.remake !== "always" && builtInFunction(lifting.project, callee)?.takesCallback === true;
+  for (const argument of argumentsOf(call)) {
+    need.require(needValue(lifting, argument, "inline"));
+    liftResults(lifting, need, argument, isEager);
+  }
   if (facts.remake !== "always") checkFactory(lifting, need, callee);
 
   const subject = isMethod ? accessInputs(callee) : [rangeOf(written)];
@@ -113,7 +142,7 @@ export function fillCall(
     for (const argument of given) need.attempt(needValue(lifting, argument, "stored"));
     return;
   }
-  const wantsCopy = !isExplicit || isCallable(lifting.project.checker.getTypeAtLocation(call));
+  const wantsCopy = !isExplicit || isCallable(lifting.project.typeAt(call));
   const inside = wantsCopy ? throughFactory(lifting, call) : undefined;
   const faults = inside ? findings(inside).map(({ problem }) => problem.code) : [];
   // Making the call again gets round a value that cannot be copied, but not round changing state.

@@ -141,8 +141,7 @@ export function needStateOf(lifting: Lifting, declaration: ts.Node): Need {
     const isVariable = ts.isVariableDeclaration(top);
     const named = isVariable ? declaration : top;
     const name = ts.getNameOfDeclaration(named as ts.Declaration);
-    const isOwn =
-      isVariable && name !== undefined && isRemote(project.checker.getTypeAtLocation(name));
+    const isOwn = isVariable && name !== undefined && isRemote(project.typeAt(name));
     const kind = isVariable && name ? travelAt(project, name).kind : "code";
     if (name && !isOwn && kind !== "resource") need.reads.push({ file, name: name.getText() });
     // The value of data is compared, so how it was computed does not matter.

@@ -21,8 +21,8 @@ export interface LiftedModule {
 }
 
 /** Whether the value is certain to have been marked where it was made. */
-function isMarked({ checker }: Project, value: ts.Expression): boolean {
-  const type = checker.getTypeAtLocation(value);
+function isMarked(project: Project, value: ts.Expression): boolean {
+  const type = project.typeAt(value);
   const isNamed = ts.isIdentifier(value) || isAccess(value);
   return isFunctionLiteral(value) || isPrimitive(type) || (isNamed && isRemote(type));
 }
@@ -32,7 +32,7 @@ function needSite(lifting: Lifting, { node, isExplicit }: RemoteSite): Need {
   const need = new Need();
   if (ts.isMethodDeclaration(node)) return needFunction(lifting, node);
   const value = unwrap(node);
-  if (isPrimitive(project.checker.getTypeAtLocation(value))) return need;
+  if (isPrimitive(project.typeAt(value))) return need;
   need.require(needValue(lifting, value, isExplicit ? "explicit" : "inline"));
   if (isMarked(project, value) || isRemoteCall(project, value)) return need;
   const fn = certainFunction(project, value);

@@ -140,7 +140,7 @@ function fillAccess(lifting: Lifting, need: Need, node: Access, travel: Travel):
 
 function fillLeaf(lifting: Lifting, need: Need, node: ts.Expression, position: Position): void {
   const { project } = lifting;
-  const type = project.checker.getTypeAtLocation(node);
+  const type = project.typeAt(node);
   const travel = travelOf(project, type);
   const awaited = ts.isAwaitExpression(node) ? unwrap(node.expression) : undefined;
   if (awaited && isDynamicImport(awaited) && ts.isStringLiteralLike(awaited.arguments[0])) {

@@ -31,6 +31,7 @@ export class Project {
   private readonly options: ts.CompilerOptions;
   private readonly host: ts.CompilerHost;
   private readonly resolutions = new Map<string, ts.ResolvedModuleFull | undefined>();
+  private readonly types = new Map<ts.Node, ts.Type>();
   private readonly loaded = new Map<ts.SourceFile, Set<ts.SourceFile>>();
 
   /** `texts` replaces what is on disk. The config's own declaration files are always read. */
@@ -60,6 +61,12 @@ export class Project {
       if (missing.every((path) => rootNames.includes(path))) break;
       rootNames = [...rootNames, ...missing];
     }
+  }
+
+  /** TypeScript checks an expression afresh each time that it is asked. */
+  typeAt(node: ts.Node): ts.Type {
+    if (!this.types.has(node)) this.types.set(node, this.checker.getTypeAtLocation(node));
+    return this.types.get(node)!;
   }
 
   /** Every file that is ours to compile, JSON included. */

@@ -30,7 +30,7 @@ import {
   isGlobalConstant,
   isPureConstruction,
   isReiterable,
-} from "./built-ins.js";
+} from "../analysis/built-ins.js";
 
 const { SyntaxKind } = ts;
 const neverPure = new Set([
@@ -78,7 +78,7 @@ class PurityCheck {
   }
 
   private typeOf(node: ts.Node): ts.Type {
-    return this.project.checker.getTypeAtLocation(node);
+    return this.project.typeAt(node);
   }
 
   private node(node: ts.Node): boolean {

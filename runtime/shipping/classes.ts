@@ -5,6 +5,8 @@ import { localFingerprint } from "./fingerprint.js";
 import type { ClassOrigin, Constructor, Environment, Site } from "./origin.js";
 import { registry } from "./registry.js";
 
+const SLICE = 1 << 14;
+
 const holdsCode = (value: unknown): boolean =>
   holds(value, (member) => isForeign(member) || registry.originOf(member) !== undefined);
 
@@ -43,7 +45,7 @@ function recordClass(
 
 export function declareClass(site: Site, value: Constructor, environment: Environment): void {
   const instance = site.single ? "" : `, ${registry.realm}.${registry.serial}`;
-  const id = `${value.name} (${site.location}, ${site.id}${instance})`;
+  const id = `the class at ${site.location} (${site.id}${instance})`;
   const origin = recordClass(site, value, environment, id);
   registry.latestClasses.set(site, origin);
   // The others are listed when they first travel, so that a class made in a loop can be collected.
@@ -101,11 +103,15 @@ export function classesAmong(sources: readonly unknown[] | undefined): Set<Class
   if (registry.latestClasses.size === 0) return classes;
   if (!sources?.every(Array.isArray))
     registry.latestClasses.forEach((origin) => classes.add(origin));
-  holds(sources?.filter(Array.isArray), (object) => {
+  const note = (object: object): boolean => {
     const origin = registry.classByPrototype.get(Object.getPrototypeOf(object) as object);
     if (origin) classes.add(origin);
     return false;
-  });
+  };
+  // In slices, because the set of objects seen has a limit and slows down long before it.
+  for (const items of sources?.filter(Array.isArray) ?? []) {
+    for (let at = 0; at < items.length; at += SLICE) holds(items.slice(at, at + SLICE), note);
+  }
   return classes;
 }
 

@@ -1,6 +1,7 @@
 import { RunError } from "../run-error.js";
-import { packTokens, survivesUtf8, type Token } from "./msgpack.js";
+import { survivesUtf8, type Token } from "./msgpack.js";
 import { byteClasses, errorClasses, Op, type PackOptions } from "./value-format.js";
+import { encodeTokens } from "./value-tokens.js";
 
 /** An object whose contents are still to be written, and the way to it. */
 interface Visit {
@@ -203,7 +204,7 @@ export function packValues(
 ): Uint8Array {
   const packer = new Packer(options);
   for (const [name, value] of values) packer.root(name, value);
-  return packer.tokens.length === 0 ? new Uint8Array() : packTokens(packer.tokens);
+  return packer.tokens.length === 0 ? new Uint8Array() : encodeTokens(packer.tokens);
 }
 
 /** Whether objects with this prototype travel without any help from a class table. */

@@ -1,6 +1,7 @@
 import { RunError } from "../run-error.js";
-import { type Token, unpackTokens } from "./msgpack.js";
+import type { Token } from "./msgpack.js";
 import { byteClasses, errorClasses, Op, type UnpackOptions } from "./value-format.js";
+import { decodeTokens } from "./value-tokens.js";
 
 class Unpacker {
   private at = 0;
@@ -143,5 +144,5 @@ export function unpackValue(bytes: Uint8Array, options: UnpackOptions = {}): unk
 }
 
 export function unpackValues(bytes: Uint8Array, options: UnpackOptions): unknown[] {
-  return bytes.length === 0 ? [] : new Unpacker(unpackTokens(bytes), options).roots();
+  return bytes.length === 0 ? [] : new Unpacker(decodeTokens(bytes), options).roots();
 }

@@ -195,7 +195,7 @@ export const steps = [R.remote(${step}), R.remote((n: number) => n + 1), R.remot
   });
   const ids = (out) => (
     built(folder, { outDir: join(folder, out) }),
-    read(folder, `${out}/steps.rankflow.js`).match(/"id": "\w+"/g)
+    read(folder, `${out}/steps.rankflow.js`).match(/"id":"\w+"/g)
   );
   const before = ids("old");
   write(folder, { "steps.ts": `\n${main("() => 1")}` });

@@ -33,6 +33,8 @@ const cases = {
     "class Row { static made = 0; id = «CAPTURE_WRITE Row.made»++; } R.map(() => new Row());",
   "a factory's state":
     "const counter = () => { let n = 0; return () => «CAPTURE_WRITE n»++; }; R.map(counter());",
+  "state in functions that a callback makes":
+    "const counters = [0, 1].map((n) => () => «CAPTURE_WRITE n»++); R.map(() => counters[0]());",
   "a write in a nested site":
     "R.map((x: number) => { let n = x; n++; return R.remote(() => «CAPTURE_WRITE n»++); });",
   this: "class Job { scale = 2; f = (n: number) => n; steps() { return [R.map((n: number) => n * «CAPTURE_THIS this».scale), R.map(«CAPTURE_THIS this».f)]; } }",

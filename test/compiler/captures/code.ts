@@ -172,6 +172,17 @@ registered.set("half", (n) => n / 2);
 await agrees("a map of functions", (n) => [...registered].map(([name, f]) => [name, f(n)]));
 await agrees("a function looked up on the driver", registered.get("half")!);
 
+const jittered = Array.from({ length: 2 }, () => scaleBy(Math.random()));
+const viaFpTs = pipe(
+  [1, 2],
+  A.map((k) => {
+    const drawn = Math.random();
+    return (n: number) => n * k + drawn;
+  }),
+);
+await agrees("functions made by callbacks that draw random numbers", (n) =>
+  [...jittered, ...viaFpTs].map((f) => f(n)),
+);
 const multipliers = [2, 3].map((k) => (n: number) => n * k);
 await agrees("functions made by a library call", (n) => multipliers.map((f) => f(n)));
 multipliers.reverse().push(increment);

@@ -1,7 +1,7 @@
 // What JavaScript's own functions do, as far as purity goes. One that is not listed may do anything.
 import { ts } from "ts-morph";
-import { declarationsBehind, globalPath } from "../analysis/bindings.js";
-import { accessedKey, isAccess, unwrap } from "../analysis/syntax.js";
+import { declarationsBehind, globalPath } from "./bindings.js";
+import { accessedKey, isAccess, unwrap } from "./syntax.js";
 import type { Project } from "../project/project.js";
 
 const pureFunctions = new RegExp(

@@ -1,5 +1,5 @@
 import type { Handler } from "../../src/handler.js";
-import { type Use, useOfProperty } from "../../src/summary.js";
+import { isUnused, type Use, useOfProperty } from "../../src/summary.js";
 import type { Shape } from "../wire/shapes.js";
 
 /** A dictionary column's variables: the current word, its id, and the dictionary. */
@@ -62,7 +62,7 @@ export class Facts {
 
   private dependencies(variable: string, use: Use): Array<WordVariables | undefined> {
     const parts = this.parts.get(variable);
-    if (!parts) return [this.wordOf(variable)];
+    if (!parts) return isUnused(use) ? [] : [this.wordOf(variable)];
     const used = use === "all" ? [...parts.keys()] : use.map(([name]) => name);
     return used.flatMap((name) => {
       const part = parts.get(name);

@@ -35,7 +35,8 @@ function emitItem(code: Code, vector: Vector, path: string): string {
     `const ${words} = ${dictionary}.words;`,
   );
   const id = code.constant("id", `${column}[i]`);
-  return code.facts.addWord({ word: code.constant("word", `${words}[${id}]`), id, dictionary });
+  // Not a variable, so that a word whose results are remembered is never fetched.
+  return code.facts.addWord({ word: `${words}[${id}]`, id, dictionary });
 }
 
 type Factory = (bound: readonly unknown[]) => Loop;

@@ -51,7 +51,11 @@ export class Lifter {
   constant<T>(at: number, value: T): T {
     if (!isObject(value)) return value;
     const known = registry.originOf(value);
-    const isBetter = known?.kind === "recipe" && known.site.remake !== "always";
+    // The latest site wins, as an earlier one may be in a module that only the driver loads.
+    const isBetter =
+      known?.kind === "constant"
+        ? known.site !== this.sites[at]
+        : known?.kind === "recipe" && known.site.remake !== "always";
     if (!known || isBetter) registry.origins.set(value, { kind: "constant", site: this.sites[at] });
     return value;
   }

@@ -27,14 +27,15 @@ export const explain = defineCommand({
       format,
       print: (plan) => write(`${plans++ > 0 ? "\n" : ""}${plan.trimEnd()}\n`),
     };
-    await startScript(operands, (error) => {
+    const excuses = (error: unknown): boolean => {
       if (plans === 0 || (error instanceof Error && error.name === "RunError")) return false;
       const reason = error instanceof Error ? error.message : String(error);
       console.error(
         `The script stopped on the empty result that explain gave it (${reason}), so any later plans are not shown.`,
       );
       return true;
-    });
+    };
+    await startScript(operands, { excuses });
     process.on("exit", (status) => {
       if (plans === 0 && status === 0)
         console.error("The script did not run a job, so there is no plan to show.");

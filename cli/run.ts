@@ -1,6 +1,8 @@
 import { launcher } from "../runtime/launcher.js";
+import { detectLaunch } from "../runtime/mpi/launch.js";
+import { ROUTINGS } from "../runtime/transport/routes.js";
 import { defineCommand } from "./command.js";
-import { aCount } from "./flags.js";
+import { aCount, oneOf } from "./flags.js";
 import { progressReporter } from "./progress.js";
 import { startScript } from "./script.js";
 
@@ -9,10 +11,17 @@ export const run = defineCommand({
   summary: "Compile a .ts file if it has changed, and run it. Also runs built .js.",
   operands: "FILE [ARGS…]",
   takesScript: true,
-  flags: { ranks: aCount("Run on N ranks. Default: every core, if the input is worth it.") },
-  async act({ ranks }, operands) {
+  flags: {
+    ranks: aCount("Run on N ranks. Default: all of MPI's, or every core if the input is worth it."),
+    routing: oneOf(ROUTINGS, "How messages travel between nodes under MPI."),
+  },
+  async act({ ranks, routing }, operands) {
+    const launch = detectLaunch();
+    const cluster = launch && (await import("./cluster.js"));
+    if (launch && launch.rank !== 0) return cluster!.serveCluster(launch);
     launcher.ranks = ranks;
+    launcher.routing = routing;
     launcher.onProgress = progressReporter();
-    await startScript(operands);
+    await startScript(operands, { beforeStart: cluster?.leadCluster(launch!) });
   },
 });

@@ -28,10 +28,16 @@ function reportUncaught(error: unknown, excuses: (error: unknown) => boolean): v
   process.exit(1);
 }
 
-/** `excuses` may deal with an uncaught error, which then ends the script without failing it. */
+interface Hooks {
+  /** May deal with an uncaught error, which then ends the script without failing it. */
+  readonly excuses?: (error: unknown) => boolean;
+  /** Gets the script's real path once it is compiled. */
+  readonly beforeStart?: (script: string) => Promise<void>;
+}
+
 export async function startScript(
   [file, ...args]: readonly string[],
-  excuses: (error: unknown) => boolean = () => false,
+  { excuses = () => false, beforeStart }: Hooks = {},
 ): Promise<void> {
   if (file === undefined) throw new UsageError("Name the file to run.");
   if (!statSync(file, { throwIfNoEntry: false })?.isFile())
@@ -42,6 +48,7 @@ export async function startScript(
   const compiled = isTypeScript(script) ? await compiledScript(script) : script;
   process.argv = [process.argv[0], script, ...args];
   process.on("uncaughtException", (error) => reportUncaught(error, excuses));
+  await beforeStart?.(script);
   // From a fresh turn, so that what a CommonJS script throws is uncaught and not a rejection of ours.
   setImmediate(() => runMain(compiled));
 }

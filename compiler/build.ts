@@ -4,15 +4,8 @@ import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { ts } from "ts-morph";
 import { CompileError, configError, type Diagnostic, sortDiagnostics } from "./diagnostic.js";
 import { declarationsOf } from "./emit/declarations.js";
-import {
-  addJson,
-  addModule,
-  type Files,
-  isJson,
-  type Layout,
-  tablePathOf,
-  writeFiles,
-} from "./emit/files.js";
+import { addJson, addModule, type Files, isJson, type Layout, tablePathOf } from "./emit/files.js";
+import { writeFiles } from "./emit/write-files.js";
 import { examine } from "./examine.js";
 import {
   type Config,

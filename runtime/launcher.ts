@@ -1,3 +1,6 @@
+import type { Crew } from "./crew.js";
+import type { Routing } from "./transport/routes.js";
+
 /** How far a run has come. */
 export interface Progress {
   readonly phase: number;
@@ -7,9 +10,23 @@ export interface Progress {
   readonly ranks: number;
 }
 
+/** The processes of an MPI job, as rank 0 has them. */
+export interface Cluster {
+  readonly size: number;
+  /** The URL of the folder whose engine they run. */
+  readonly home: string;
+  /** Why they can serve no more runs. */
+  readonly broken: Error | undefined;
+  /** The first `ranks` of them, for one run. */
+  hire(ranks: number, routing: Routing | undefined): Crew;
+}
+
 /** What the `rankflow` command asks of every run in the script that it starts. */
 export interface Launcher {
   ranks?: number;
+  routing?: Routing;
+  /** Under an MPI launcher, also where the script was started without the command. */
+  cluster?: Cluster;
   /** Called often while a run works, and with `undefined` when it ends. */
   onProgress?: (progress: Progress | undefined) => void;
   /** Print each plan, read and write nothing, and give the script the result of an empty input. */

@@ -7,4 +7,9 @@ export class RunError extends Error {
     super(message, options);
     this.code = code;
   }
+
+  /** By name, because the command and the MPI layer are bundled with copies of this class. */
+  static override [Symbol.hasInstance](value: unknown): value is RunError {
+    return value instanceof Error && value.name === "RunError" && "code" in value;
+  }
 }

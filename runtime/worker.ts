@@ -3,4 +3,7 @@ import { parentPort } from "node:worker_threads";
 import { serve } from "./execute/serve.js";
 import { type Seat, ThreadTransport } from "./transport/threads.js";
 
-parentPort!.on("message", (seat: Seat) => void serve(new ThreadTransport(seat)));
+export { serve };
+
+// Under MPI a rank is a process, which takes only `serve`.
+parentPort?.on("message", (seat: Seat) => void serve(new ThreadTransport(seat)));

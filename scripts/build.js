@@ -3,7 +3,8 @@
 // small job takes to run, and each rank pays that again.
 // Usage: node scripts/build.js [--no-types]
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -22,6 +23,11 @@ const entryPoints = {
 };
 // Bundled apart, so that what they share with the above does not cut it into many small chunks.
 const command = { cli: "cli/main.ts" };
+const mpi = {
+  "mpi-start": "runtime/mpi/mpi-start.ts",
+  "mpi-rank": "runtime/mpi/mpi-rank.ts",
+  "mpi-watcher": "runtime/mpi/mpi-watcher.ts",
+};
 const tools = {
   compiler: "compiler/index.ts",
   register: "compiler/register.ts",
@@ -35,7 +41,14 @@ const sources = ["src", "compiler", "runtime", "cli"].filter(existsSync).flatMap
     .map((file) => join(room, file)),
 );
 const target = { format: "esm", platform: "node", target: "node20.19", logLevel: "warning" };
-target.define = { SCANNERS_WASM: JSON.stringify(await compileScanners()) };
+const engine = createHash("sha256");
+for (const file of sources.filter((path) => /^(src|runtime)/.test(path)).sort()) {
+  engine.update(readFileSync(file));
+}
+target.define = {
+  SCANNERS_WASM: JSON.stringify(await compileScanners()),
+  ENGINE_BUILD: JSON.stringify(engine.digest("hex").slice(0, 16)),
+};
 
 // A quick build keeps the last types, because the compiler finds handlers through them.
 const keepsTypes = process.argv.includes("--no-types") && existsSync("dist/types");
@@ -44,7 +57,7 @@ for (const path of [...stale.map((name) => join("dist", name)), "build"]) {
   rmSync(path, { recursive: true, force: true });
 }
 await Promise.all([
-  ...[entryPoints, command, tools].map((group) =>
+  ...[entryPoints, command, mpi, tools].map((group) =>
     build({
       ...target,
       entryPoints: Object.fromEntries(Object.entries(group).filter(([, f]) => existsSync(f))),

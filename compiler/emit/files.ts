@@ -1,8 +1,6 @@
 // Lays compiled modules out as files that Node runs with no loader.
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { threadId } from "node:worker_threads";
 import type { ts } from "ts-morph";
 import type { LiftedModule } from "../lift/module.js";
 import type { Format } from "../project/formats.js";
@@ -166,23 +164,4 @@ export function addModule(files: Files, layout: Layout, lifted: LiftedModule): v
   const { module, table } = emitModule(lifted, targetFor(project, layout, file));
   addScript(files, output, module, file);
   if (table) addScript(files, tablePathOf(output), table, file);
-}
-
-function holds(path: string, text: string): boolean {
-  try {
-    return readFileSync(path, "utf8") === text;
-  } catch {
-    return false;
-  }
-}
-
-/** Leaves a file alone if it is right, and otherwise replaces it at a stroke, as others may be reading it. */
-export function writeFiles(files: Files): void {
-  for (const [path, text] of files) {
-    if (holds(path, text)) continue;
-    mkdirSync(dirname(path), { recursive: true });
-    const draft = `${path}.${process.pid}-${threadId}-${Math.random().toString(36).slice(2)}.tmp`;
-    writeFileSync(draft, text, { mode: text.startsWith("#!") ? 0o777 : 0o666 });
-    renameSync(draft, path);
-  }
 }

@@ -256,7 +256,7 @@ export class Comm {
       return this.pollSoon();
     }
     this.traffic.bytesSent += bytesIn(parcel);
-    this.transport.send(to, encodeFrame(frame));
+    this.transport.send(to, encodeFrame(frame), kind === Kind.Failure);
   }
 
   private accept(frame: Frame): void {

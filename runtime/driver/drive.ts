@@ -13,6 +13,7 @@ import { launcher } from "../launcher.js";
 import { RunError } from "../run-error.js";
 import { isShippable, projectClasses } from "../shipping/index.js";
 import { Wire } from "../wire/wire.js";
+import { ranksIn } from "./cluster.js";
 import { explainJob } from "./explain.js";
 import { checked, DEFAULT_BUFFER_BYTES, type RunOptions } from "./options.js";
 import { inputsOf, planOf, reportOn, Sources } from "./prepare.js";
@@ -43,7 +44,8 @@ function prepare(job: JobNode, options: RunOptions): Prepared {
       },
     };
   }
-  const asked = options.ranks ?? launcher.ranks;
+  const given = options.ranks ?? launcher.ranks;
+  const asked = launcher.cluster ? ranksIn(launcher.cluster, given) : given;
   const cores = availableParallelism();
   const sources = new Sources(asked ?? cores);
   const plan = checked(() => planOf(job, sources.bytesOf, fast));
@@ -91,7 +93,8 @@ export function startRun(job: JobNode, options: RunOptions, deliver?: Deliver): 
   const { signal } = options;
   if (signal?.aborted) throw aborted(signal);
   const prepared = prepare(job, options);
-  const crew = hire(prepared.ranks);
+  const routing = options.routing ?? launcher.routing;
+  const crew = launcher.cluster?.hire(prepared.ranks, routing) ?? hire(prepared.ranks);
   const comm = new Comm(crew.transport);
   const abort = (): void => void comm.fail(aborted(signal!));
   signal?.addEventListener("abort", abort);

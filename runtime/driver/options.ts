@@ -1,9 +1,12 @@
 import { aBoolean, aFunction, checkOptions, wholeFrom } from "../../src/arguments.js";
 import { RunError } from "../run-error.js";
+import { type Routing, ROUTINGS } from "../transport/routes.js";
 
 export interface RunOptions {
-  /** Default: the launcher's `--ranks`, else every core if the code is compiled and the input is worth it, else 1. */
+  /** Default: the launcher's `--ranks`, else all that MPI started, else every core if the code is compiled and the input is worth it, else 1. */
   ranks?: number;
+  /** How messages travel between nodes under MPI. Default: by the numbers of ranks and nodes. */
+  routing?: Routing;
   signal?: AbortSignal;
   /** For each rank, the bytes of messages that may be sent and not yet handled. Default: 8 MiB. */
   bufferBytes?: number;
@@ -17,6 +20,10 @@ export const DEFAULT_BUFFER_BYTES = 8 * 2 ** 20;
 
 export const runRules = {
   ranks: wholeFrom(1),
+  routing: {
+    expected: ROUTINGS.map((name) => JSON.stringify(name)).join(" or "),
+    accepts: (value: unknown) => ROUTINGS.includes(value as Routing),
+  },
   signal: { expected: "an AbortSignal", accepts: (value: unknown) => value instanceof AbortSignal },
   bufferBytes: {
     expected: "a whole number from 1 to 2 ** 30",

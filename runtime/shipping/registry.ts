@@ -1,5 +1,7 @@
 import { type ModuleState, moduleStatesKey } from "../../src/handler-table.js";
 import { registryKey } from "../../src/remote.js";
+// Here, because the runtime and every compiled module load this before any of the script has run.
+import "../mpi/gate.js";
 import type { ClassOrigin, Environment, Origin, Site } from "./origin.js";
 import { isObject } from "./origin.js";
 

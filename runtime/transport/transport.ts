@@ -1,9 +1,16 @@
+import type { Layout } from "./routes.js";
+
 /** Moves byte frames between ranks, in order for each pair, and lets a rank wait. */
 export interface Transport {
   readonly rank: number;
   readonly size: number;
-  /** Never waits, and is never called with this rank. The frame and its buffer are given up. */
-  send(to: number, frame: Uint8Array): void;
+  /** Absent where all ranks are in one process. */
+  readonly layout?: Layout;
+  /**
+   * Never waits, and is never called with this rank. The frame and its buffer are given up.
+   * An `urgent` frame depends on no third rank, and may overtake earlier ones.
+   */
+  send(to: number, frame: Uint8Array, urgent?: boolean): void;
   /** A frame that has arrived, starting on a multiple of 8 in a buffer that the caller may keep. */
   receive(): Uint8Array | undefined;
   /** Resolves when a frame may have arrived. Rejects when a peer is lost. */

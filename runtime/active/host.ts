@@ -145,6 +145,7 @@ export class Host {
   waitFor<T>(what: string, promise: Promise<T>): Promise<T> {
     const wait = { what };
     this.waits.add(wait);
+    this.comm.trace?.waiting("messages", promise);
     this.watchdog.keepAlive();
     this.comm.pollSoon();
     promise.then(

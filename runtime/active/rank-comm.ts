@@ -109,7 +109,7 @@ export class RankComm extends Team implements Comm {
   }
 
   barrier(): Promise<void> {
-    return this.host.settled("barrier", () => {});
+    return this.host.settled("barrier", () => this.host.comm.trace?.nextPhase());
   }
 
   epoch(start: () => void): Promise<void> {

@@ -54,7 +54,7 @@ export async function barrier(comm: Comm): Promise<void> {
   const { service } = comm;
   for (let settled = -1; ;) {
     // A wave is wasted on a rank that knows it has work.
-    if (service) await comm.until(() => service.isIdle());
+    if (service) await comm.until(() => service.isIdle(), "ranks");
     comm.poll();
     const [sent, handled] = await allReduce(comm, [comm.sent, comm.handled], added, "barrier");
     if (sent === handled && (sent === settled || comm.size === 1)) break;

@@ -4,6 +4,7 @@
 // awaits. Messages from one rank on one channel are handled in the order sent.
 import { Queue } from "../queue.js";
 import type { RunError } from "../run-error.js";
+import type { Recorder, Wait } from "../trace/recorder.js";
 import type { Transport } from "../transport/transport.js";
 import { bytesIn, HEADER_BYTES, type Parcel, Wire } from "../wire/wire.js";
 import { asRunError, packFailure, unpackFailure } from "./failure.js";
@@ -74,6 +75,7 @@ export class Comm {
   /** Frames of every kind, and the bytes of those that left this rank. */
   readonly traffic = { framesSent: 0, framesReceived: 0, bytesSent: 0 };
   service: Service | undefined;
+  trace: Recorder | undefined;
   /** Whether this poll is for a rank that has blocked the thread, so that work cannot be put off. */
   urgent = false;
 
@@ -98,6 +100,7 @@ export class Comm {
   /** Every rank opens the same channels in the same order; what comes early waits. */
   open(receive: Receiver, options: ChannelOptions = {}): Channel {
     const channel = this.channels++;
+    this.trace?.opened(channel);
     const level = options.relays ? channel : Infinity;
     const line = Object.assign(this.line(channel), options, { receive, level });
     return {
@@ -147,13 +150,15 @@ export class Comm {
     }
   }
 
-  /** Serves messages until `done`, which is asked again after each poll. */
-  until(done: () => boolean): Promise<void> {
-    return new Promise((resolve, reject) => {
+  /** Serves messages until `done`, which is asked again after each poll. `why` is for the trace. */
+  until(done: () => boolean, why?: Wait): Promise<void> {
+    const wait = new Promise<void>((resolve, reject) => {
       if (this.failure) return reject(this.failure);
       this.waiters.push({ done, resolve, reject });
       this.pollSoon();
     });
+    if (why) this.trace?.waiting(why, wait);
+    return wait;
   }
 
   /** Rejects when the run fails, and never resolves. */
@@ -164,7 +169,7 @@ export class Comm {
   /** For a producer between batches: serves the inbox, and gives a promise if it should wait. */
   pace(): Promise<void> | undefined {
     this.poll();
-    return this.overBudget() ? this.until(() => !this.overBudget()) : this.transport.turn();
+    return this.overBudget() ? this.until(() => !this.overBudget(), "room") : this.transport.turn();
   }
 
   /** As `pace`, for a producer that cannot await: it blocks the thread. */
@@ -184,7 +189,7 @@ export class Comm {
 
   async contribution(from: number, team: number, collective: number): Promise<Parcel> {
     const name = `${team}:${collective}:${from}`;
-    await this.until(() => this.contributions.has(name));
+    await this.until(() => this.contributions.has(name), "ranks");
     const parcel = this.contributions.get(name)!;
     this.contributions.delete(name);
     return parcel;
@@ -195,6 +200,7 @@ export class Comm {
     if (this.failure) return this.failure;
     const failure = (this.failure = asRunError(error));
     if (this.rank !== 0 && !this.closed) {
+      void this.trace?.finish(true);
       this.post(0, Kind.Failure, 0, 0, ownWire.seal([packFailure(failure)]));
     }
     for (const waiter of this.waiters.splice(0)) waiter.reject(failure);
@@ -251,6 +257,7 @@ export class Comm {
     if (this.closed) return;
     const frame = { kind, from: this.rank, channel, epoch: this.epoch, tag, parcel };
     this.traffic.framesSent++;
+    this.trace?.sent(to, frame);
     if (to === this.rank) {
       this.accept(frame);
       return this.pollSoon();
@@ -279,16 +286,19 @@ export class Comm {
     }
   }
 
-  private handle(line: Line, { from, channel, tag, parcel }: Frame): void {
+  private handle(line: Line, frame: Frame): void {
+    const { from, channel, tag, parcel } = frame;
     const outer = this.level;
     const bytes = bytesIn(parcel);
     this.level = line.level;
+    this.trace?.received(frame, line.keeps);
     try {
       line.receive!(parcel, tag, from);
     } catch (error) {
       throw this.fail(error);
     } finally {
       this.level = outer;
+      this.trace?.leave();
     }
     if (line.keeps) return;
     this.handled++;

@@ -94,7 +94,7 @@ export class Chain {
         this.emit(code, item);
         if (code.stopsEarly) code.line(`if (${code.bind("chain", this)}.isFull()) return;`);
       });
-      this.loops.set(signature, loop);
+      this.loops.set(signature, this.context.comm.trace?.timed(this.routes, loop) ?? loop);
     }
     return this.loops.get(signature)!;
   }

@@ -39,7 +39,7 @@ export class Claims {
 
   async next(): Promise<{ index: number; ticket: Parcel } | undefined> {
     this.requests.send(0, this.comm.wire.seal([]), Ask.Next);
-    await this.comm.until(() => this.answers.length > 0);
+    await this.comm.until(() => this.answers.length > 0, "input");
     const answer = this.answers.shift()!;
     return answer.index === NO_MORE ? undefined : answer;
   }

@@ -16,6 +16,8 @@ export class Code {
   readonly body: string[] = [];
   /** Set by an operator that can become full, so that the loop asks after each item. */
   stopsEarly = false;
+  /** In a traced run: writes the sampling of the key that the expression gives. */
+  onKey: ((expression: string) => void) | undefined;
   private depth = 0;
   private names = 0;
 

@@ -33,7 +33,7 @@ export class EntryStates {
     this.answer = undefined;
     this.surveys.send(0, this.comm.wire.seal([exits]), index);
     if (!this.splits[index].continues) return 0;
-    await this.comm.until(() => this.answer !== undefined);
+    await this.comm.until(() => this.answer !== undefined, "input");
     return this.answer!;
   }
 

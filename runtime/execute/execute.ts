@@ -35,8 +35,10 @@ async function runSpmd(context: Context, stage: Spmd): Promise<void> {
 
 async function runStages(context: Context, stages: readonly Stage[]): Promise<void> {
   for (const stage of stages) {
+    context.comm.trace?.begin(context, stage);
     if (stage.kind === "spmd") await runSpmd(context, stage);
     else await (stage.kind === "loop" ? runLoop(context, stage) : runPhase(context, stage));
+    context.comm.trace?.end(stage);
   }
 }
 

@@ -9,7 +9,7 @@ import { openSource } from "./sources.js";
 import type { Cursor, OpenPart } from "./stores/store.js";
 
 async function readPart(chain: Chain, part: OpenPart, report: () => void): Promise<void> {
-  const { cursor } = part;
+  const cursor = chain.context.comm.trace?.reading(part) ?? part.cursor;
   chain.begin(part);
   try {
     for (let rows; !chain.isFull() && (rows = await cursor.next()); report()) {
@@ -57,7 +57,8 @@ export async function runPhase(context: Context, phase: Phase): Promise<void> {
     if (op.kind === "side")
       sides.set(op.result, await broadcast(comm, () => resultOf(context, op.result)));
   }
-  const chain = new Chain(context, phase.routes, builder(sides));
+  const build = builder(sides);
+  const chain = new Chain(context, phase.routes, comm.trace?.metered(build) ?? build);
   let release: (() => void) | undefined;
   if (phase.input.kind === "store") {
     for (const part of stores.get(phase.input.store)!.parts!()) await readPart(chain, part, report);
@@ -71,5 +72,8 @@ export async function runPhase(context: Context, phase: Phase): Promise<void> {
   await barrier(comm);
   release?.();
   for (const store of phase.frees) stores.delete(store);
-  for (const store of phase.seals) await stores.get(store)!.seal();
+  for (const store of phase.seals) {
+    comm.trace?.sealing(store);
+    await stores.get(store)!.seal();
+  }
 }

@@ -47,6 +47,7 @@ export class Combining<K> implements Cache {
 
   add(key: K, value: unknown, combine: Combine): void {
     const { post, terms, comm } = this.host;
+    comm.trace?.touched(this.host.roster.objects[this.port.owner].label, key);
     const identity = this.fixed ?? identityOf(combine);
     // An object would have to be copied to be held, which is most of what sending it costs.
     const isHeld = identity !== undefined && Object(value) !== value && terms.context.fast;

@@ -49,7 +49,7 @@ export abstract class RankKeyed<K, Cell, Item, Inserted = Item> extends RankCont
   }
 
   protected read<A>(key: K): Promise<A> {
-    return this.host.calls.ask(this.ownerOf(key), this.reading, undefined, [key]);
+    return this.host.calls.ask(this.targetOf(key), this.reading, undefined, [key]);
   }
 
   protected localRead(key: K): Cell | undefined {
@@ -63,21 +63,26 @@ export abstract class RankKeyed<K, Cell, Item, Inserted = Item> extends RankCont
   }
 
   protected sendKey(port: Port, key: K): void {
-    this.post.begin(this.ownerOf(key), port, undefined, 1).write(key);
+    this.post.begin(this.targetOf(key), port, undefined, 1).write(key);
     this.post.end();
   }
 
   protected sendPair(port: Port, key: K, value: unknown): void {
-    const box = this.post.begin(this.ownerOf(key), port, undefined, 2);
+    const box = this.post.begin(this.targetOf(key), port, undefined, 2);
     box.write(key);
     box.write(value);
     this.post.end();
   }
 
   protected sendVisit(port: Port, key: K, visit: object, args: readonly unknown[]): void {
-    const box = this.post.begin(this.ownerOf(key), port, visit ?? null, 1 + args.length);
+    const box = this.post.begin(this.targetOf(key), port, visit ?? null, 1 + args.length);
     box.write(key);
     box.writeAll(args);
     this.post.end();
+  }
+
+  private targetOf(key: K): number {
+    this.host.comm.trace?.touched(this.label, key);
+    return this.ownerOf(key);
   }
 }

@@ -27,6 +27,7 @@ export class Calls extends Shared {
     box.write(ticket);
     box.writeAll(values);
     const answer = new Promise<A>((resolve) => this.waiting.set(ticket, resolve));
+    this.host.comm.trace?.waiting("messages", answer);
     watchdog.keepAlive();
     post.end();
     return answer;

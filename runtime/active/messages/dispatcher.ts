@@ -130,6 +130,7 @@ export class Dispatcher implements Service {
   private run(delivery: Delivery): void {
     const { roster, post, epochs, wire, codec, courier, comm } = this.host;
     const { from, tag, bytes } = delivery;
+    comm.trace?.handling(bytes);
     const generation = needsIn(tag);
     const reader = new Reader(from, wire.open(bytes), codec);
     if (reader.word() !== roster.digests[generation]) {
@@ -151,12 +152,14 @@ export class Dispatcher implements Service {
       epochs.release(epoch);
     }
     courier.finish(delivery);
+    comm.trace?.leave();
   }
 
   private runAll(reader: Reader, { receive, role }: Port, arity: number, count: number): void {
     let code: Code | undefined;
     try {
       code = reader.code();
+      this.host.comm.trace?.calling(role, code, count);
       for (let at = 0; at < count; at++) receive(reader, code!, arity);
     } catch (error) {
       throw this.host.fail(error, role, code);

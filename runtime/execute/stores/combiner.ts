@@ -65,6 +65,7 @@ export class Combiner implements Operator {
           `${state} = ${updated(code, cell, isFirst ? undefined : state, inputs[at], value)};`,
         );
       });
+    if (this.into.key) code.onKey?.(`${code.bind("table", this.table)}.keys.keyAt(${slot})`);
     code.line(`${self}.rows++;`);
     code.block(`if (${slot} < ${self}.filled)`, () => update(false));
     code.block("else", () => {

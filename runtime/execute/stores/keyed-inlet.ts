@@ -20,7 +20,9 @@ export class KeyedInlet implements Operator {
 
   emit(code: Code, item: string): void {
     const { key, value } = this.handlers;
-    code.line(`${code.bind("keys", this.keys)}.add(${code.call(key!, item)});`);
+    const keys = code.bind("keys", this.keys);
+    code.line(`${keys}.add(${code.call(key!, item)});`);
+    code.onKey?.(`${keys}.keyAt(${keys}.length - 1)`);
     this.values.emit(code, value ? code.call(value, item) : item);
   }
 

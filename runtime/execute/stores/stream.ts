@@ -44,7 +44,7 @@ export class StreamStore implements LocalStore {
       begin: (part) => chunker.begin(part),
       settle() {
         chunker.flush();
-        return comm.until(hasCredit);
+        return comm.until(hasCredit, "consumer");
       },
       end: () => {
         chunker.flush();

@@ -1,0 +1,79 @@
+// All that the engine knows of tracing. `comm.trace` is undefined unless a run is traced, and only
+// then is the rest of this folder loaded.
+import type { Route, Stage, StoreId } from "../../src/plan/plan.js";
+import type { Frame } from "../comm/frame.js";
+import type { Build } from "../execute/chain.js";
+import type { Context } from "../execute/context.js";
+import type { Loop } from "../execute/generate-loop.js";
+import type { Cursor, OpenPart } from "../execute/stores/store.js";
+import type { Parcel } from "../wire/wire.js";
+
+/** What a rank that has nothing to do is waiting for. */
+export type Wait = "ranks" | "room" | "input" | "messages" | "consumer";
+
+/** One rank's part in one step of load balancing. Loads are in any unit that all ranks share. */
+export interface Balancing {
+  readonly balancer: string;
+  readonly before: number;
+  readonly after: number;
+  /** How many elements left this rank. */
+  readonly moved: number;
+}
+
+/** What the driver tells each rank to record. */
+export interface TraceOrders {
+  readonly phases: string | undefined;
+  /** For each rank. */
+  readonly maxEvents: number;
+}
+
+/** One rank's record of one run. A call that *enters* is ended by `leave`, with no await between. */
+export interface Recorder {
+  // From the comm.
+  opened(channel: number): void;
+  sent(to: number, frame: Frame): void;
+  /** Enters. With `keeps`, the frame is only queued, and `handling` comes later. */
+  received(frame: Frame, keeps: boolean | undefined): void;
+  waiting(why: Wait, until: Promise<unknown>): void;
+  leave(): void;
+  /** Hands rank 0 the rest of the record. After a failure it does not wait. */
+  finish(failed: boolean): Promise<void>;
+
+  // From pipelines.
+  begin(context: Context, stage: Stage): void;
+  end(stage: Stage): void;
+  metered(build: Build): Build;
+  timed(routes: readonly Route[], loop: Loop): Loop;
+  reading(part: OpenPart): Cursor;
+  sealing(store: StoreId): void;
+  /** Enters. */
+  spilling(bytes: number): void;
+
+  // From an spmd body.
+  /** Enters. */
+  handling(parcel: Parcel): void;
+  /** Inside `handling`: the next `count` messages are for this code. */
+  calling(role: string, code: unknown, count: number): void;
+  touched(container: string, key: unknown): void;
+  /** Collective. */
+  nextPhase(): void;
+  /** Collective. */
+  balanced(step: Balancing): void;
+}
+
+/** What `rankflow/trace` calls. */
+export interface UserEvents {
+  point(name: string): void;
+  note(text: string): void;
+  integer(name: string, value: number): void;
+  /** Gives what ends the span. */
+  span(name: string): (isAsync: boolean) => void;
+}
+
+/**
+ * Where a thread keeps the recorder of the rank that is at work in it, for code that has no comm.
+ * It is a global because a script's libraries may load other copies of us.
+ */
+export interface Recording {
+  rankflowRecorder?: Recorder & { readonly user: UserEvents };
+}

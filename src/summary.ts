@@ -10,6 +10,8 @@ export interface Summary {
   readonly uses: readonly Use[];
   /** Its result depends on its arguments alone, and calling it changes nothing. */
   readonly pure?: boolean;
+  /** Set when its result is always a new array of this length, or a new record with these names. */
+  readonly shape?: number | readonly string[];
   /** Set when the whole function is `(text) => text.split(LITERAL)`. */
   readonly splitsOn?: string;
 }

@@ -9,6 +9,19 @@ export function grown<T extends Typed>(array: T, length: number, factor = 2): T 
   return larger;
 }
 
+/** Keeps the loads of `prefetch` from being optimised away. */
+const fetched = new Float64Array(1);
+
+/**
+ * Reads the values that a later loop will change. These loads depend on nothing and decide no
+ * branch, so their cache misses overlap, where that loop would wait for each in turn.
+ */
+export function prefetch(lane: Int32Array, indices: Int32Array, from: number, to: number): void {
+  let bits = 0;
+  for (let at = from; at < to; at++) bits ^= lane[indices[at]];
+  fetched[0] = bits;
+}
+
 /** The indices of `targets`, in order within each target, and where each target's run starts. */
 export function groupIndices(
   targets: Int32Array,

@@ -1,5 +1,5 @@
 import { codeFor } from "../wire/shapes.js";
-import { pickIntegers, Shaped, valuesOf, type Vector, Words } from "../wire/vector.js";
+import { arrayOf, pickIntegers, Shaped, valuesOf, type Vector, Words } from "../wire/vector.js";
 
 const MAX_WORDS = 2 ** 18;
 
@@ -14,29 +14,32 @@ function numbers<T extends Int32Array | Float64Array>(
   return whole;
 }
 
-/** Undefined if the pieces have too many words between them for one dictionary to pay. */
-function words(pieces: readonly Words[], length: number): Words | undefined {
-  const [{ dictionary }] = pieces;
-  if (pieces.every((piece) => piece.dictionary === dictionary)) {
+/** Undefined unless all are text, with few enough words between them for one dictionary to pay. */
+function words(pieces: readonly Vector[], like: Words, length: number): Words | undefined {
+  const isLike = (piece: Vector): piece is Words =>
+    piece instanceof Words && piece.dictionary === like.dictionary;
+  if (pieces.every(isLike)) {
     return new Words(
       numbers(
         new Int32Array(length),
         pieces.map(({ ids }) => ids),
       ),
-      dictionary,
+      like.dictionary,
     );
   }
-  const merged = new Map<string, number>();
-  const renumberings = new Map<Words["dictionary"], Int32Array>();
-  for (const { dictionary } of pieces) {
-    if (renumberings.has(dictionary)) continue;
-    if (dictionary.words.length > length || merged.size > MAX_WORDS) return undefined;
-    const idOf = (word: string): number =>
-      merged.get(word) ?? merged.set(word, merged.size).size - 1;
-    renumberings.set(dictionary, Int32Array.from(dictionary.words, idOf));
+  const merged = new Map<unknown, number>();
+  const idOf = (word: unknown): number =>
+    merged.get(word) ?? merged.set(word, merged.size).size - 1;
+  const ids: Int32Array[] = [];
+  for (const piece of pieces) {
+    const coded = piece instanceof Words && piece.dictionary.words.length < piece.length;
+    const texts = coded ? piece.dictionary.words : arrayOf(piece);
+    if (merged.size > MAX_WORDS || !texts.every((text) => typeof text === "string"))
+      return undefined;
+    const renumbered = Int32Array.from(texts, idOf);
+    ids.push(coded ? pickIntegers(renumbered, piece.ids) : renumbered);
   }
-  const ids = pieces.map((piece) => pickIntegers(renumberings.get(piece.dictionary)!, piece.ids));
-  return new Words(numbers(new Int32Array(length), ids), { words: [...merged.keys()] });
+  return new Words(numbers(new Int32Array(length), ids), { words: [...merged.keys()] as string[] });
 }
 
 /** Undefined unless every piece has, or can be taken apart into, the shape of `like`. */
@@ -67,10 +70,9 @@ export function concat(all: readonly Vector[]): Vector {
     const whole = pieces.every((piece) => piece instanceof Int32Array);
     return numbers(whole ? new Int32Array(length) : new Float64Array(length), pieces);
   }
-  const like = pieces.find((piece) => piece instanceof Shaped);
-  const columnar = like
-    ? shaped(pieces, like, length)
-    : pieces.every((piece) => piece instanceof Words) && words(pieces, length);
+  const like = pieces.find((piece) => piece instanceof Shaped || piece instanceof Words);
+  const columnar =
+    like && (like instanceof Shaped ? shaped(pieces, like, length) : words(pieces, like, length));
   if (columnar) return columnar;
   const values: unknown[] = [];
   for (const piece of pieces) {

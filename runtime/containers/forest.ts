@@ -1,7 +1,9 @@
 import { compare } from "../../src/order.js";
-import { grown } from "./columns.js";
+import { grown, prefetch } from "./columns.js";
 import type { KeyList } from "./key-list.js";
 import { KeyTable } from "./key-table.js";
+
+const LOOKAHEAD = 128;
 
 /** Union-find over structural keys, on one rank. */
 export class Forest {
@@ -15,6 +17,8 @@ export class Forest {
     if (this.table.size > this.parents.length) this.parents = grown(this.parents, this.table.size);
     const { parents } = this;
     for (let at = 0; at < slots.length; at += 2) {
+      if (at % LOOKAHEAD === 0)
+        prefetch(parents, slots, at, Math.min(slots.length, at + LOOKAHEAD));
       const a = this.rootOf(slots[at]);
       const b = this.rootOf(slots[at + 1]);
       if (a === b) continue;

@@ -1,12 +1,17 @@
+import { DenseIndex } from "./dense-index.js";
 import { isSmallInteger, KeyList } from "./key-list.js";
 
 /** How many keys' cache lines are asked for before any is probed. */
-const LOOKAHEAD = 64;
+const LOOKAHEAD = 128;
+const CACHED_CELLS = 2 ** 16;
 
 function scramble(code: number): number {
   const bits = Math.imul(code ^ (code >>> 16), 0x21f0aaad);
   return Math.imul(bits ^ (bits >>> 15), 0x735a2d97);
 }
+
+/** All ones if the two are equal, else 0. */
+const whereEqual = (a: number, b: number): number => (Math.clz32(a ^ b) << 26) >> 31;
 
 /**
  * Numbers structurally distinct keys 0, 1, 2, … as they come. Whatever belongs to a key lives in
@@ -23,6 +28,10 @@ export class KeyTable {
   private shift = 28;
   /** Keeps the loads of `prefetch` from being optimised away. */
   protected fetched = 0;
+  private dense: DenseIndex | undefined = undefined;
+  /** The size for which `dense` and `lookups` hold. */
+  private denseSize = -1;
+  private lookups = 0;
 
   get size(): number {
     return this.keys.length;
@@ -31,6 +40,7 @@ export class KeyTable {
   clear(): void {
     this.cells.fill(0);
     this.keys.clear();
+    this.denseSize = -1;
   }
 
   /** Adds the key if it is new. */
@@ -69,14 +79,25 @@ export class KeyTable {
     end: number,
     add: boolean,
   ): Int32Array {
+    const dense = add || others.offsets.length > 0 ? undefined : this.denseAfter(end - first);
+    if (dense) return dense.slotsInto(slots, others.codes, first, end);
     for (let from = first; from < end; from += LOOKAHEAD) {
       const to = Math.min(end, from + LOOKAHEAD);
-      this.prefetch(others.codes, from, to);
       if (others.offsets.length === 0)
         this.probeIntegers(slots, others.codes, from, to, first, add);
       else this.probeAny(slots, others, from, to, first, add);
     }
     return slots;
+  }
+
+  /** Once a table that no longer changes has had as many lookups as would pay for building one. */
+  private denseAfter(lookups: number): DenseIndex | undefined {
+    const { size } = this;
+    if (size !== this.denseSize) [this.denseSize, this.lookups, this.dense] = [size, 0, undefined];
+    const wasEarly = this.lookups <= size / 8;
+    this.lookups += lookups;
+    if (wasEarly && this.lookups > size / 8) this.dense = DenseIndex.of(this.keys);
+    return this.dense;
   }
 
   private probeIntegers(
@@ -87,7 +108,22 @@ export class KeyTable {
     first: number,
     add: boolean,
   ): void {
+    const { cells, shift } = this;
+    if (cells.length > CACHED_CELLS) this.prefetch(codes, from, to);
+    // Most keys are in their first or second place. Finding those takes no branch, so nothing is
+    // mispredicted.
     for (let index = from; index < to; index++) {
+      const code = codes[index];
+      const at = (scramble(code) >>> shift) << 1;
+      const next = (at + 2) & (cells.length - 1);
+      slots[index - first] =
+        (((cells[at + 1] & whereEqual(cells[at], code)) |
+          (cells[next + 1] & whereEqual(cells[next], code))) -
+          1) |
+        0;
+    }
+    for (let index = from; index < to; index++) {
+      if (slots[index - first] >= 0) continue;
       const code = codes[index];
       const at = this.placeOfInteger(code);
       const entry = this.cells[at + 1];
@@ -105,6 +141,7 @@ export class KeyTable {
     add: boolean,
   ): void {
     const { codes, units, offsets } = others;
+    this.prefetch(codes, from, to);
     for (let index = from; index < to; index++) {
       const code = codes[index];
       const isInteger = offsets[index] === offsets[index + 1];

@@ -28,6 +28,13 @@ const MAX_DEPTH = 100;
 const float = new Float64Array(1);
 const floatUnits = new Uint16Array(float.buffer);
 
+const SEED = 0x2545f491;
+
+function hashed(hash: number, unit: number): number {
+  const bits = Math.imul(hash ^ unit, 0x9e3779b1);
+  return bits ^ (bits >>> 15);
+}
+
 function refuse(what: string): never {
   const remedy = "Use a string, a number, or an array or plain object of those.";
   throw new RunError("BAD_KEY", `A key cannot be or hold ${what}. ${remedy}`);
@@ -55,16 +62,26 @@ export class KeyWriter {
   writeAt(start: number, key: unknown): number {
     this.end = start;
     this.readable = true;
-    if (typeof key === "string") {
-      this.unit(Tag.WholeString);
-      this.characters(key);
-    } else this.value(key, 0);
+    if (typeof key === "string") return this.wholeString(key);
+    this.value(key, 0);
     const { units, end } = this;
-    let hash = 0x811c9dc5 | 0;
-    for (let at = start; at < end; at++) {
-      hash = Math.imul(hash ^ units[at], 0x9e3779b1);
-      hash ^= hash >>> 15;
+    let hash = SEED;
+    for (let at = start; at < end; at++) hash = hashed(hash, units[at]);
+    return hash;
+  }
+
+  private wholeString(text: string): number {
+    const { length } = text;
+    const units = this.room(length + 1);
+    const start = this.end + 1;
+    units[start - 1] = Tag.WholeString;
+    let hash = ~SEED;
+    for (let at = 0; at < length; at++) {
+      const unit = text.charCodeAt(at);
+      units[start + at] = unit;
+      hash = hashed(hash, unit);
     }
+    this.end = start + length;
     return hash;
   }
 

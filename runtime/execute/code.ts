@@ -1,6 +1,7 @@
 // Builds the source of one fused loop. Nothing of the user's enters it but field names, as JSON
 // strings: handlers and every other value are bound to generated names.
 import type { Handler } from "../../src/handler.js";
+import type { Shape } from "../wire/shapes.js";
 import { notANumber } from "./blame.js";
 import { Facts, type WordVariables } from "./facts.js";
 import { ValueMemo } from "./word-memo.js";
@@ -47,6 +48,12 @@ export class Code {
     const name = this.fresh(hint);
     this.line(`const ${name} = ${expression};`);
     return name;
+  }
+
+  /** Variables for the parts of a value that is known to have this shape. */
+  partsOf(value: string, shape: Shape): string[] {
+    const keys = typeof shape === "number" ? [...Array(shape).keys()] : shape;
+    return keys.map((key) => this.constant("part", `${value}[${JSON.stringify(key)}]`));
   }
 
   /** The entry for the current word in a memo of its dictionary. */

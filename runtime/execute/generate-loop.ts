@@ -6,10 +6,16 @@ import { Code } from "./code.js";
 export type Fail = (thrown: unknown, handler: Handler | undefined, index: number) => never;
 export type Loop = (rows: Vector, from: number, to: number, fail: Fail) => void;
 
+const spelt = new WeakMap<readonly string[], string>();
+const namesOf = (shape: readonly string[]): string =>
+  spelt.get(shape) ?? spelt.set(shape, JSON.stringify(shape)).get(shape)!;
+
 /** Vectors with the same signature can share a loop. */
 export function signatureOf(rows: Vector): string {
   if (!(rows instanceof Shaped)) return rows instanceof Words ? "w" : "v";
-  return `${JSON.stringify(rows.shape)}(${rows.columns.map(signatureOf).join("")})`;
+  let signature = `${typeof rows.shape === "number" ? "" : namesOf(rows.shape)}(`;
+  for (const column of rows.columns) signature += signatureOf(column);
+  return `${signature})`;
 }
 
 /** Writes the building of item `i` of the vector at `path`. */

@@ -34,7 +34,7 @@ function splitLength(context: Context, phase: Phase, count: number, most: number
   const { size } = context.comm;
   // A split has to be long enough to keep `mapAsync` busy.
   const busy = Math.max(0, ...ops.map((op) => (op.kind === "mapAsync" ? 8 * op.concurrency : 0)));
-  const even = Math.floor(count / (size === 1 ? 1 : size * SPLITS_A_RANK));
+  const even = Math.floor(count / (size === 1 && !context.onProgress ? 1 : size * SPLITS_A_RANK));
   return Math.max(1, Math.min(most, Math.max(even, Math.min(busy, Math.floor(count / size)))));
 }
 

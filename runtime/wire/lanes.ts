@@ -3,7 +3,7 @@
 // general packer, which also keeps cycles and shared references.
 import { codeFor, isPlainArray, type Shape } from "./shapes.js";
 import { type ClassTable, packValue, unpackValue } from "./values.js";
-import { arrayOf, type Lane, Shaped, type Vector, Words } from "./vector.js";
+import { arrayOf, isOnes, type Lane, ones, Shaped, type Vector, Words } from "./vector.js";
 
 export type { Lane };
 
@@ -14,6 +14,7 @@ type Typed = Float64Array | Int32Array | Uint32Array | Uint16Array | Uint8Array;
 type Layout =
   | ["typed", kind: number, length: number]
   | ["text", encoding: "latin1" | "utf16le", lengths: Layout, bytes: Layout]
+  | ["ones", length: number]
   | ["words", ids: Layout, words: Layout]
   | ["dates", times: Layout]
   | ["lists", lengths: Layout, elements: Layout]
@@ -80,6 +81,7 @@ class Writer {
   /** Undefined, with nothing written, if a part of it has to go to the general packer. */
   vector(vector: Vector, depth: number): Layout | undefined {
     if (Array.isArray(vector)) return this.columnar(vector, depth);
+    if (isOnes(vector)) return ["ones", vector.length];
     if (vector instanceof Words) return this.words(vector);
     if (!(vector instanceof Shaped)) return this.typed(vector as Typed);
     const written = this.segments.length;
@@ -183,6 +185,8 @@ class Reader {
         const { byteOffset, length } = this.lane(layout[3]) as Uint8Array;
         return cut(Buffer.from(this.buffer, byteOffset, length).toString(layout[1]), lengths);
       }
+      case "ones":
+        return ones(layout[1]);
       case "words":
         return new Words(this.lane(layout[1]) as Int32Array, {
           words: this.lane(layout[2]) as string[],

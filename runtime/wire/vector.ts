@@ -42,6 +42,17 @@ export function arrayOf(vector: Vector): unknown[] {
   return values;
 }
 
+let allOnes = new Float64Array(0);
+
+/** Counts of rows that were not combined. They share one array, and cost nothing to pick or pack. */
+export function ones(length: number): Float64Array {
+  if (allOnes.length < length) allOnes = new Float64Array(Math.max(length, 1024)).fill(1);
+  return allOnes.subarray(0, length);
+}
+
+export const isOnes = (vector: Vector): boolean =>
+  vector instanceof Float64Array && vector.buffer === allOnes.buffer;
+
 // One loop for each type, so that each stays monomorphic.
 
 export function pickIntegers(lane: Int32Array, indices: Int32Array): Int32Array {
@@ -65,6 +76,7 @@ function pickValues(lane: Lane, indices: Int32Array): unknown[] {
 /** A copy of the items at `indices`. */
 export function pick(vector: Vector, indices: Int32Array): Vector {
   if (vector instanceof Int32Array) return pickIntegers(vector, indices);
+  if (isOnes(vector)) return ones(indices.length);
   if (vector instanceof Float64Array) return pickFloats(vector, indices);
   if (vector instanceof Words)
     return new Words(pickIntegers(vector.ids, indices), vector.dictionary);

@@ -2,9 +2,26 @@
 import type { Handler } from "../../../src/handler.js";
 import { absorb, draw } from "../../random.js";
 import type { Chain } from "../chain.js";
+import type { Code } from "../code.js";
 import type { Operator } from "../operator.js";
 
 type Emit = Operator["emit"];
+
+const MOST_UNPACKED = 8;
+
+/** A loop over the parts of an array literal, which then need not be allocated. */
+function unpacking(code: Code, parts: readonly string[], then: Emit): void {
+  const at = code.fresh("at");
+  code.block(`for (let ${at} = 0; ${at} < ${parts.length}; ${at}++)`, () => {
+    then(
+      code,
+      code.constant(
+        "item",
+        parts.reduceRight((rest, part, k) => `${at} === ${k} ? ${part} : ${rest}`),
+      ),
+    );
+  });
+}
 
 export function fused(
   kind: "map" | "flatMap" | "filter" | "filterMap" | "mapGroups",
@@ -26,6 +43,10 @@ export function fused(
       );
     },
     flatMap(code, item) {
+      const length = f.summary?.shape;
+      if (typeof length === "number" && length > 0 && length <= MOST_UNPACKED) {
+        return unpacking(code, code.partsOf(code.call(f, item), length), then);
+      }
       const each = code.fresh("item");
       code.block(`for (const ${each} of ${code.call(f, item)})`, () => {
         then(code, each);

@@ -2,11 +2,11 @@ import type { Into } from "../../../src/plan/plan.js";
 import { grown } from "../../containers/columns.js";
 import { KeyTable } from "../../containers/key-table.js";
 import type { Shuffle } from "../../containers/shuffle.js";
+import { ones } from "../../wire/vector.js";
 import type { Cell } from "../aggregators/cells.js";
 import type { Code } from "../code.js";
-import type { WordVariables } from "../facts.js";
 import type { Operator } from "../operator.js";
-import { NumberMemo } from "../word-memo.js";
+import { SlotFinder } from "./slot-finder.js";
 
 /** Fewer rows a key than this, and looking keys up costs more than it saves. */
 const WORTHWHILE = 1.5;
@@ -15,7 +15,7 @@ const RESPITE = 32;
 /** Objects cost far more to send than numbers, so more of them are kept. */
 const OBJECT_FACTOR = 8;
 /** Rows that are not combined are sent while they are still in the cache. */
-const UNCOMBINED_DIVISOR = 8;
+const UNCOMBINED_DIVISOR = 16;
 const FIRST_LIMIT = 1024;
 
 /**
@@ -30,8 +30,7 @@ export class Combiner implements Operator {
   limit: number;
   readonly states: Array<Float64Array | unknown[]>;
   private readonly table = new KeyTable();
-  /** By a word's id, its key's slot plus 1. */
-  private readonly memos: NumberMemo[] = [];
+  private readonly finder: SlotFinder | undefined;
   private uncombinedFlushes = 0;
 
   constructor(
@@ -41,13 +40,16 @@ export class Combiner implements Operator {
     private readonly capacity: number,
     private readonly fast: boolean,
   ) {
+    this.finder = into.key && new SlotFinder(into.key);
     this.limit = Math.min(capacity, FIRST_LIMIT);
     this.states = cells.map((cell) => (cell.kind === "state" ? [] : new Float64Array(this.limit)));
   }
 
   emit(code: Code, item: string): void {
     const self = code.bind("combiner", this);
-    const slot = this.emitSlot(code, self, item);
+    const slot =
+      this.finder?.emit(code, item, `${self}.slotOf`) ??
+      code.constant("slot", `${self}.filled > 0 ? 0 : ${self}.slotOf(0)`);
     const value = this.into.value ? code.call(this.into.value, item) : item;
     const inputs = this.cells.map((cell) => {
       if (!cell.of) return cell.kind === "state" ? value : "1";
@@ -95,11 +97,16 @@ export class Combiner implements Operator {
 
   close(): void {
     const { table } = this;
-    this.shuffle.send({ keys: table.keys, lanes: this.states });
+    const isAllOnes = ({ kind, of }: Cell): boolean =>
+      kind === "sum" && !of && this.rows === this.filled;
+    const lanes = this.states.map((states, at) =>
+      isAllOnes(this.cells[at]) ? ones(this.filled) : states,
+    );
+    this.shuffle.send({ keys: table.keys, lanes });
     if (this.uncombinedFlushes > 0) table.keys.clear();
     else table.clear();
     for (const states of this.states) if (Array.isArray(states)) states.length = 0;
-    for (const memo of this.memos) memo.forget();
+    this.finder?.forget();
     this.filled = this.rows = 0;
   }
 
@@ -109,24 +116,6 @@ export class Combiner implements Operator {
       if (!Array.isArray(states) && states.length < limit)
         this.states[at] = grown(states, limit, 1);
     });
-  }
-
-  private emitSlot(code: Code, self: string, item: string): string {
-    if (!this.into.key) return code.constant("slot", `${self}.filled > 0 ? 0 : ${self}.slotOf(0)`);
-    // A key that follows from one of the row's words is found by the word's id, without its text.
-    const memoOf = (word: WordVariables): string =>
-      code.memoEntry(this.memos[this.memos.push(new NumberMemo()) - 1], word);
-    const deciding = code.facts.wordDeciding(this.into.key, item);
-    if (deciding) {
-      const key = code.callExpression(this.into.key, item);
-      return code.constant("slot", `(${memoOf(deciding)} ||= ${self}.slotOf(${key}) + 1) - 1`);
-    }
-    const key = code.call(this.into.key, item);
-    const lookUp = `${self}.slotOf(${key})`;
-    const choices = code.facts.words.map(
-      (word) => `${key} === ${word.word} ? (${memoOf(word)} ||= ${lookUp} + 1) - 1 : `,
-    );
-    return code.constant("slot", choices.join("") + lookUp);
   }
 }
 

@@ -44,6 +44,8 @@ export default typescript.config(
   forbid("compiler/**", room("runtime", "cli"), { ...compilerApi, regex: "^typescript$" }),
   forbid("cli/**", compilerApi),
   forbid("runtime/**", room("compiler", "cli"), compilerApi),
+  layer("spill", "active", "execute", "checkpoint", "io", "shipping", "transport"),
+  layer("checkpoint", "active", "execute", "driver", "spill"),
   layer("containers", "active", "execute", "io"),
   layer("io", "active", "execute", "containers"),
   layer("shipping", "active", "execute", "containers", "io", "comm", "transport"),

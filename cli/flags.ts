@@ -40,6 +40,23 @@ export const aCount = (help: string): Flag<number> => ({
   },
 });
 
+/** Units are powers of 1024, however they are spelt. */
+export const aSize = (help: string): Flag<number> => ({
+  value: "SIZE",
+  help,
+  parse(text, name) {
+    const [, count, unit] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(?:i?b)?|b)?$/i.exec(text) ?? [];
+    const bytes = Math.floor(
+      Number(count) * 1024 ** (unit ? 1 + "kmgt".indexOf(unit.toLowerCase()) : 0),
+    );
+    // A bare 512 is far likelier to mean megabytes than bytes.
+    if (Number.isSafeInteger(bytes) && bytes >= (unit ? 1 : 2 ** 16)) return bytes;
+    throw new UsageError(
+      `${name} must be a size with its unit, such as 512MB or 2GB, but is ${JSON.stringify(text)}.`,
+    );
+  },
+});
+
 export const oneOf = <const T extends string>(choices: readonly T[], help: string): Flag<T> => ({
   value: choices.join("|"),
   help,

@@ -2,7 +2,7 @@ import { launcher } from "../runtime/launcher.js";
 import { detectLaunch } from "../runtime/mpi/launch.js";
 import { ROUTINGS } from "../runtime/transport/routes.js";
 import { defineCommand } from "./command.js";
-import { aCount, oneOf } from "./flags.js";
+import { aCount, aSize, oneOf } from "./flags.js";
 import { progressReporter } from "./progress.js";
 import { startScript } from "./script.js";
 
@@ -13,14 +13,16 @@ export const run = defineCommand({
   takesScript: true,
   flags: {
     ranks: aCount("Run on N ranks. Default: all of MPI's, or every core if the input is worth it."),
+    memory: aSize("Let each rank hold SIZE, as in 512MB or 2GB, and spill the rest to disk."),
     routing: oneOf(ROUTINGS, "How messages travel between nodes under MPI."),
   },
-  async act({ ranks, routing }, operands) {
+  async act({ ranks, memory, routing }, operands) {
     const launch = detectLaunch();
     const cluster = launch && (await import("./cluster.js"));
     if (launch && launch.rank !== 0) return cluster!.serveCluster(launch);
     launcher.ranks = ranks;
     launcher.routing = routing;
+    launcher.memoryBytes = memory;
     launcher.onProgress = progressReporter();
     await startScript(operands, { beforeStart: cluster?.leadCluster(launch!) });
   },

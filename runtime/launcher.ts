@@ -27,6 +27,7 @@ export interface Launcher {
   routing?: Routing;
   /** Under an MPI launcher, also where the script was started without the command. */
   cluster?: Cluster;
+  memoryBytes?: number;
   /** Called often while a run works, and with `undefined` when it ends. */
   onProgress?: (progress: Progress | undefined) => void;
   /** Print each plan, read and write nothing, and give the script the result of an empty input. */

@@ -69,8 +69,11 @@ type Shape =
   | { readonly kind: "side"; readonly parent: Node; readonly job: JobNode }
   | { readonly kind: "union"; readonly parents: readonly Node[] }
   | { readonly kind: "aggregate"; readonly from: Keyed; readonly aggregator: AggregatorSpec }
-  /** Gives `[key, values]` for one side, and `[key, [values, values]]` for two. */
-  | { readonly kind: "groups"; readonly sides: readonly Keyed[] }
+  /**
+   * Gives `[key, values]` for one side, and `[key, [values, values]]` for two. Without `arrays`,
+   * the values of a large group are only an iterable with a length.
+   */
+  | { readonly kind: "groups"; readonly sides: readonly Keyed[]; readonly arrays?: boolean }
   | { readonly kind: "join"; readonly mode: JoinMode; readonly left: Keyed; readonly right: Keyed }
   | { readonly kind: "sort"; readonly from: Keyed; readonly order: SortOrder }
   | { readonly kind: "hold"; readonly parent: Node; readonly options: HoldOptions }

@@ -60,7 +60,7 @@ const builtIns: readonly object[] = Object.values(builtIn);
 const STAYS_ON_RANK_0 = -1;
 
 function plan(host: Host, job: JobNode): { orders: Orders; outputs: Outputs } {
-  const { bufferBytes, fast } = host.terms.context;
+  const { bufferBytes, memoryBytes, fast } = host.terms.context;
   const sources = new Sources(host.comm.size);
   const made = checked(() => planOf(job, sources.bytesOf, fast));
   if (hasSpmd(made)) {
@@ -71,7 +71,15 @@ function plan(host: Host, job: JobNode): { orders: Orders; outputs: Outputs } {
   }
   const inputs = inputsOf(made, (source) => sources.planOf(source));
   const outputs = new Outputs(made, inputs);
-  const orders = { plan: made, inputs, outputs: outputs.places, bufferBytes, fast, dry: false };
+  const orders = {
+    plan: made,
+    inputs,
+    outputs: outputs.places,
+    bufferBytes,
+    memoryBytes,
+    fast,
+    dry: false,
+  };
   return { orders, outputs };
 }
 

@@ -26,7 +26,7 @@ export class KeyList extends KeyWriter {
   /** Key `i` has the units from `offsets[i]` to `offsets[i + 1]`. Empty while all keys are integers. */
   offsets: Uint32Array = NO_OFFSETS;
   /** The first-seen form of keys that their units cannot rebuild, and 0 for others. May stop short. */
-  private originals: unknown[] = [];
+  originals: unknown[] = [];
   private reader: KeyReader | undefined = undefined;
 
   static fromLanes([codes, offsets, units, originals]: readonly Lane[]): KeyList {

@@ -13,9 +13,10 @@ import { launcher } from "../launcher.js";
 import { RunError } from "../run-error.js";
 import { isShippable, projectClasses } from "../shipping/index.js";
 import { Wire } from "../wire/wire.js";
+import { defaultBufferBytes, defaultMemoryBytes } from "../spill/budget.js";
 import { ranksIn } from "./cluster.js";
 import { explainJob } from "./explain.js";
-import { checked, DEFAULT_BUFFER_BYTES, type RunOptions } from "./options.js";
+import { checked, type RunOptions } from "./options.js";
 import { inputsOf, planOf, reportOn, Sources } from "./prepare.js";
 import { defaultRanks, refuseUncompiled } from "./rank-count.js";
 
@@ -30,13 +31,21 @@ interface Prepared {
 
 function prepare(job: JobNode, options: RunOptions): Prepared {
   const fast = options.optimize ?? true;
-  const settings = { fast, bufferBytes: options.bufferBytes ?? DEFAULT_BUFFER_BYTES };
+  const settingsFor = (ranks: number): Pick<Orders, "fast" | "memoryBytes" | "bufferBytes"> => {
+    const memoryBytes = options.memoryBytes ?? launcher.memoryBytes;
+    const share = memoryBytes ?? (launcher.cluster ? Infinity : defaultMemoryBytes(ranks));
+    return {
+      fast,
+      memoryBytes,
+      bufferBytes: options.bufferBytes ?? defaultBufferBytes(share),
+    };
+  };
   if (launcher.explain) {
     launcher.explain.print(explainJob(job, launcher.explain.format, fast));
     return {
       ranks: 1,
       orders: {
-        ...settings,
+        ...settingsFor(1),
         plan: planOf(job, () => 0, fast),
         inputs: new Map(),
         outputs: new Map(),
@@ -57,7 +66,7 @@ function prepare(job: JobNode, options: RunOptions): Prepared {
   const cutFor = launcher.onProgress ? Math.max(2, ranks) : ranks;
   const inputs = inputsOf(plan, (source) => sources.planOf(source, cutFor));
   const outputs = new Outputs(plan, inputs);
-  const orders = { ...settings, plan, inputs, outputs: outputs.places, dry: false };
+  const orders = { ...settingsFor(ranks), plan, inputs, outputs: outputs.places, dry: false };
   const packs = ranks > 1 || (shippable && handlers.length > 0);
   try {
     return { ranks, orders, outputs, packed: packs ? packOrders(orders) : undefined };

@@ -8,15 +8,15 @@ export interface RunOptions {
   /** How messages travel between nodes under MPI. Default: by the numbers of ranks and nodes. */
   routing?: Routing;
   signal?: AbortSignal;
-  /** For each rank, the bytes of messages that may be sent and not yet handled. Default: 8 MiB. */
+  /** For each rank; past it, state spills to disk. Default: the launcher's `--memory`, else a share of the machine. */
+  memoryBytes?: number;
+  /** For each rank, the bytes of messages that may be sent and not yet handled. Default: up to 8 MiB. */
   bufferBytes?: number;
   /** False turns every fast path off. The result is the same. */
   optimize?: boolean;
   /** Gets what a run has to say besides its result, such as skipped rows. Default: standard error. */
   onNotice?: (notice: string) => void;
 }
-
-export const DEFAULT_BUFFER_BYTES = 8 * 2 ** 20;
 
 export const runRules = {
   ranks: wholeFrom(1),
@@ -25,6 +25,7 @@ export const runRules = {
     accepts: (value: unknown) => ROUTINGS.includes(value as Routing),
   },
   signal: { expected: "an AbortSignal", accepts: (value: unknown) => value instanceof AbortSignal },
+  memoryBytes: wholeFrom(1),
   bufferBytes: {
     expected: "a whole number from 1 to 2 ** 30",
     accepts: (value: unknown) => wholeFrom(1).accepts(value) && (value as number) <= 2 ** 30,

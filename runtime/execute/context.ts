@@ -4,6 +4,7 @@ import type { Comm } from "../comm/comm.js";
 import type { InputPlan } from "../io/input.js";
 import type { OutputPlace } from "../io/write/outputs.js";
 import type { Progress } from "../launcher.js";
+import type { Memory } from "../spill/memory.js";
 import type { LocalStore } from "./stores/store.js";
 
 /** What the driver tells every rank. */
@@ -14,6 +15,8 @@ export interface Orders {
   readonly outputs: ReadonlyMap<StoreId, OutputPlace>;
   /** For each rank, of messages sent and not yet handled. Other buffers are sized from it. */
   readonly bufferBytes: number;
+  /** For each rank. Past it, stores spill. Default: a share of the rank's own machine. */
+  readonly memoryBytes?: number;
   /** False turns every fast path off. */
   readonly fast: boolean;
   /** Treat every source as empty. */
@@ -38,6 +41,9 @@ export interface Hooks {
 /** One rank's state in one run. */
 export interface Context extends Orders, Hooks {
   readonly comm: Comm;
+  readonly memory: Memory;
+  /** `comm.pace`, to pass on. */
+  readonly pace: () => Promise<void> | undefined;
   readonly stores: Map<StoreId, LocalStore>;
   /** From this rank's first reading of each source. */
   readonly reports: Map<FileSource, unknown>;

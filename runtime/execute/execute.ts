@@ -1,15 +1,19 @@
 import { type Loop, type Spmd, type Stage, type StoreId, storesOf } from "../../src/plan/plan.js";
 import { broadcast, gather } from "../comm/collectives.js";
 import type { Comm } from "../comm/comm.js";
+import { defaultMemoryBytes } from "../spill/budget.js";
+import { Memory } from "../spill/memory.js";
 import type { Context, Hooks, Orders } from "./context.js";
 import { runPhase } from "./phase.js";
 import { resultOf } from "./result.js";
+import { freeStore } from "./stores/open.js";
 import type { LocalStore } from "./stores/store.js";
 
 async function runLoop(context: Context, loop: Loop): Promise<void> {
   const { comm, stores } = context;
   const { changes } = loop;
   const move = (from: StoreId, to: StoreId): void => {
+    freeStore(context, to);
     stores.set(to, stores.get(from)!);
     stores.delete(from);
   };
@@ -20,10 +24,10 @@ async function runLoop(context: Context, loop: Loop): Promise<void> {
     stable = context.dry;
     if (!changes) continue;
     stable ||= await broadcast(comm, () => resultOf(context, changes) === 0);
-    for (const store of storesOf(changes)) stores.delete(store);
+    for (const store of storesOf(changes)) freeStore(context, store);
   }
   move(loop.state, loop.final);
-  for (const store of loop.frees) stores.delete(store);
+  for (const store of loop.frees) freeStore(context, store);
 }
 
 async function runSpmd(context: Context, stage: Spmd): Promise<void> {
@@ -57,8 +61,20 @@ export async function execute(
   beforeLeaving?: () => Promise<void>,
 ): Promise<Outcome | undefined> {
   comm.budget = orders.bufferBytes;
-  const context: Context = { ...orders, ...hooks, comm, stores: new Map(), reports: new Map() };
-  await runStages(context, orders.plan.stages);
+  const { layout } = comm.transport;
+  const ranksHere = layout?.nodes[layout.nodeOf[comm.rank]].length ?? comm.size;
+  const memory = new Memory(orders.memoryBytes ?? defaultMemoryBytes(ranksHere));
+  const state = { memory, pace: () => comm.pace(), stores: new Map(), reports: new Map() };
+  const context: Context = { ...orders, ...hooks, comm, ...state };
+  let ended = false;
+  // When the run fails, this rank may be awaiting a handler that never settles.
+  comm.until(() => ended).catch(() => memory.close());
+  try {
+    await runStages(context, orders.plan.stages);
+  } finally {
+    ended = true;
+    memory.close();
+  }
   await beforeLeaving?.();
   const sources = [...orders.inputs.keys()];
   const byRank = await gather(comm, [sources.map((source) => context.reports.get(source))]);

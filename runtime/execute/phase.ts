@@ -6,6 +6,7 @@ import type { Context } from "./context.js";
 import { builder } from "./operators/build.js";
 import { resultOf } from "./result.js";
 import { openSource } from "./sources.js";
+import { freeStore } from "./stores/open.js";
 import type { Cursor, OpenPart } from "./stores/store.js";
 
 async function readPart(chain: Chain, part: OpenPart, report: () => void): Promise<void> {
@@ -71,7 +72,7 @@ export async function runPhase(context: Context, phase: Phase): Promise<void> {
   await chain.close();
   await barrier(comm);
   release?.();
-  for (const store of phase.frees) stores.delete(store);
+  for (const store of phase.frees) freeStore(context, store);
   for (const store of phase.seals) {
     comm.trace?.sealing(store);
     await stores.get(store)!.seal();

@@ -10,7 +10,7 @@ import type { Parcel } from "../wire/wire.js";
 import type { Supply } from "./claims.js";
 import type { Context } from "./context.js";
 import { EntryStates } from "./entry-states.js";
-import type { Placed } from "./stores/hold.js";
+import type { Cached } from "./stores/hold.js";
 import { cursorOver, type OpenPart } from "./stores/store.js";
 
 export interface Source {
@@ -163,8 +163,8 @@ function items(context: Context, phase: Phase, input: Of<"items">): Source {
 
 function cached(context: Context, { cache, starts }: Of<"cached">): Source {
   const supply = (): Supply => {
-    const parts = cache.value.parts as readonly Placed[];
-    return { count: parts.length, ticket: (index) => context.comm.wire.copy(parts[index].parcel) };
+    const parts = cache.value.parts as readonly Cached[];
+    return { count: parts.length, ticket: (index) => context.comm.wire.copy(parts[index].read()) };
   };
   return carried(context, supply, (index) => starts[index]);
 }

@@ -13,7 +13,10 @@ import { inThreadTransports } from "../transport/in-thread.js";
 import { localClasses } from "../wire/local-classes.js";
 import { Wire } from "../wire/wire.js";
 
-export interface SimulateOptions extends Pick<RunOptions, "bufferBytes" | "optimize" | "onNotice"> {
+export interface SimulateOptions extends Pick<
+  RunOptions,
+  "bufferBytes" | "memoryBytes" | "optimize" | "onNotice"
+> {
   ranks: number;
   /** Decides the order in which ranks run and frames arrive. Default: 0. */
   seed?: number;
@@ -33,7 +36,12 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
   const plan = checked(() => planOf(jobOf(caller, job), sources.bytesOf, fast));
 
   async function run(options: SimulateOptions, hooks: Hooks = {}): Promise<unknown> {
-    const { ranks, seed = 0, bufferBytes = BUFFER_BYTES } = options;
+    const {
+      ranks,
+      seed = 0,
+      bufferBytes = BUFFER_BYTES,
+      memoryBytes,
+    } = options;
     // However small a file is, it is cut, or one rank would get all of it.
     const cut = (source: FileSource): InputPlan => {
       const even = Math.ceil(sources.bytesOf(source) / (ranks * SPLITS_A_RANK)) || 1;
@@ -41,7 +49,15 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
     };
     const inputs = inputsOf(plan, cut);
     const outputs = new Outputs(plan, inputs);
-    const orders: Orders = { plan, inputs, outputs: outputs.places, bufferBytes, fast, dry: false };
+    const orders: Orders = {
+      plan,
+      inputs,
+      outputs: outputs.places,
+      bufferBytes,
+      memoryBytes,
+      fast,
+      dry: false,
+    };
     const wire = new Wire({ classes: localClasses(), columnar: fast, packs: true });
     const comms = inThreadTransports(ranks, seed).map((link) =>
       Object.assign(new Comm(link), { wire }),
@@ -72,9 +88,16 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
 
 /** Runs the job on `ranks` ranks inside this thread: real partitioning and wire format, delivery order drawn from `seed`. */
 export async function simulate<A>(job: Job<A>, options: SimulateOptions): Promise<A> {
-  const { ranks, bufferBytes, optimize, onNotice } = runRules;
+  const { ranks, bufferBytes, memoryBytes, optimize, onNotice } = runRules;
   checked(() => {
-    checkOptions("simulate", options, { ranks, seed: anInteger, bufferBytes, optimize, onNotice });
+    checkOptions("simulate", options, {
+      ranks,
+      seed: anInteger,
+      bufferBytes,
+      memoryBytes,
+      optimize,
+      onNotice,
+    });
     check("simulate", "ranks", options.ranks, wholeFrom(1));
   });
   return (await prepareSimulation("simulate", job, options.optimize ?? true).run(options)) as A;

@@ -48,7 +48,10 @@ export function aggregate<V, B>(
   return aggregating("aggregate", specOf("aggregate", by));
 }
 
-/** Calls `f` with each key and all its values, in no order. Moves and holds every value. */
+/**
+ * Calls `f` with each key and all its values, in no order. Moves and holds every value. A group
+ * that is too large for memory is read from disk as `f` goes through it.
+ */
 export function mapGroups<K, V, B>(
   f: Remote<(key: K, values: Iterable<V>) => B>,
 ): (groups: Grouped<K, V>) => Flow<B> {

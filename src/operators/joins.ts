@@ -37,7 +37,8 @@ const joined =
   (mode: JoinMode): Match =>
   (left, right) =>
     node({ kind: "join", mode, left, right });
-const cogrouped: Match = (left, right) => node({ kind: "groups", sides: [left, right] });
+const cogrouped: Match = (left, right) =>
+  node({ kind: "groups", sides: [left, right], arrays: true });
 
 /** Every pair with equal keys. Holds the side whose input is clearly smaller, else `right`. */
 export function join<A, B, K>(
@@ -64,7 +65,7 @@ export function fullJoin<A, B, K>(
   rightKey: Fn<B, K>,
 ): Step<A, These<A, B>> {
   const match: Match = (...sides) =>
-    narrow(cogrouped(...sides), { kind: "flatMap", f: builtIn.outerPairs });
+    narrow(node({ kind: "groups", sides }), { kind: "flatMap", f: builtIn.outerPairs });
   return matching("fullJoin", match, right, leftKey, rightKey);
 }
 

@@ -142,7 +142,10 @@ class Lowering {
       case "aggregate":
         return stored({ kind: "aggregate", aggregator: node.aggregator }, node.from);
       case "groups":
-        return stored({ kind: "groups", sides: node.sides.length }, ...node.sides);
+        return stored(
+          { kind: "groups", sides: node.sides.length, arrays: node.arrays },
+          ...node.sides,
+        );
       case "sort":
         return stored(
           { kind: "sort", order: node.order, stable: node.from.parent.ordered },

@@ -17,7 +17,7 @@ export type Store =
       readonly aggregator: AggregatorSpec;
       readonly keysUnread?: boolean;
     }
-  | { readonly kind: "groups"; readonly sides: number }
+  | { readonly kind: "groups"; readonly sides: number; readonly arrays?: boolean }
   /** The held side of a join, and a guess at the size of the other. */
   | { readonly kind: "lookup"; readonly keysOnly: boolean; readonly streamedBytes: number }
   /** With `limit`, nothing past that many items will be read. */

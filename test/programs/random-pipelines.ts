@@ -296,6 +296,7 @@ const recipe = fc.record({
     maxLength: 6,
   }),
   bufferBytes: fc.constantFrom(1, 200, 4000, 1 << 23),
+  memoryBytes: fc.constantFrom(1, 3000, 30_000, undefined),
   optimize: fc.boolean(),
   ranks: fc.integer({ min: 1, max: 9 }),
   seed: fc.nat(),

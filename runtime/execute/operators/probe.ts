@@ -1,45 +1,50 @@
 import type { Probe, Route } from "../../../src/plan/plan.js";
 import { barrier } from "../../comm/collectives.js";
 import { type KeyedRows, Shuffle } from "../../containers/shuffle.js";
-import { pick, valuesOf, type Vector, zip } from "../../wire/vector.js";
+import { Overflow } from "../../spill/overflow.js";
+import { type Bucket, keysAt, Spread } from "../../spill/spread.js";
+import { indicesFrom } from "../../wire/vector.js";
 import type { Chain } from "../chain.js";
 import type { Code } from "../code.js";
 import type { Operator } from "../operator.js";
+import { Grouping } from "../stores/grouping.js";
 import { KeyedInlet } from "../stores/keyed-inlet.js";
 import type { LookupStore } from "../stores/lookup.js";
-
-const BATCH_ITEMS = 4096;
-const none = { _tag: "None" };
+import { BATCH_ITEMS, Matcher } from "./matcher.js";
 
 /**
  * The streamed side of a join. Items are looked up in batches, here if every rank has the whole
- * table and otherwise at their key's owner, and the rest of the route runs there.
+ * table and otherwise at their key's owner, and the rest of the route runs there. Where the held
+ * side has spilled, they are spread on disk in the same way, and at the end bucket meets bucket.
  */
 export class Probing implements Operator {
   private readonly shuffle: Shuffle | undefined;
   private readonly inlet: KeyedInlet;
   private readonly next: Chain;
-  /** The two rows of each match, with -1 for none. */
-  private readonly streamed = new Int32Array(BATCH_ITEMS);
-  private readonly held = new Int32Array(BATCH_ITEMS);
+  private readonly matcher: Matcher;
+  private readonly held: ReturnType<LookupStore["open"]>;
+  private readonly deferred: Overflow<never> | undefined;
 
   constructor(
     private readonly op: Probe,
-    private readonly store: LookupStore,
+    store: LookupStore,
     chain: Chain,
     routes: readonly Route[],
   ) {
-    const { comm } = chain.context;
+    const { comm, memory } = chain.context;
+    this.held = store.open();
+    if (this.held.contents instanceof Spread) this.deferred = new Overflow(memory);
     const shuffle = store.isWhole
       ? undefined
-      : new Shuffle(comm, (rows) => this.match(rows), { relays: true });
+      : new Shuffle(comm, (rows) => this.receive(rows), { relays: true });
     this.shuffle = shuffle;
     this.inlet = new KeyedInlet(
       op,
       () => shuffle?.batchRows ?? BATCH_ITEMS / 4,
-      (rows) => (shuffle ? shuffle.send(rows) : this.match(rows)),
+      (rows) => (shuffle ? shuffle.send(rows) : this.receive(this.deferred ? owned(rows) : rows)),
     );
     this.next = chain.branch(routes);
+    this.matcher = new Matcher(op, this.next);
     this.next.begin({ index: comm.rank });
   }
 
@@ -55,6 +60,11 @@ export class Probing implements Operator {
     this.inlet.close();
     if (this.shuffle) await barrier(this.next.context.comm);
     this.shuffle?.channel.close();
+    if (this.deferred) {
+      await this.meet(this.held.contents as Spread, this.deferred.spread());
+      this.deferred.free();
+    }
+    this.held.close();
     await this.next.end();
     await this.next.close();
   }
@@ -63,50 +73,70 @@ export class Probing implements Operator {
     return this.next.isFull();
   }
 
-  private match({ keys, lanes: [items] }: KeyedRows): void {
-    const { mode } = this.op;
-    const { table, buckets } = this.store;
-    const slots = table.slotsOf(keys, false);
-    if (!buckets) {
-      const kept = slots.map((_, at) => at).filter((at) => slots[at] >= 0 === (mode === "semi"));
-      return this.next.push(pick(items, kept));
-    }
-    const { streamed, held } = this;
-    const { order, starts } = buckets;
-    // Where no key repeats, a key's slot is its row, and two cache misses are saved.
-    const unique = order.length === table.size;
-    let count = 0;
-    for (let at = 0; at < slots.length; at++) {
-      const slot = slots[at];
-      const direct = unique || slot < 0;
-      const end = direct ? slot + (slot >= 0 || mode === "left" ? 1 : 0) : starts[slot + 1];
-      for (let found = direct ? slot : starts[slot]; found < end; found++) {
-        streamed[count] = at;
-        held[count] = direct ? slot : order[found];
-        if (++count < BATCH_ITEMS) continue;
-        this.pass(items, buckets.rows, count);
-        if (this.next.relieve()) return;
-        count = 0;
+  private receive(rows: KeyedRows): void {
+    if (this.deferred) this.deferred.add(rows);
+    else this.matcher.match(rows, this.held.contents as Grouping);
+  }
+
+  private async meet(held: Spread, streamed: Spread): Promise<void> {
+    const { pace } = this.next.context;
+    for (const [at, bucket] of held.buckets.entries()) {
+      const other = streamed.buckets[at];
+      if (other.pieces.length === 0 || this.isFull()) continue;
+      if (bucket.isMixed && !held.fits(bucket)) {
+        await this.meet(await held.divide(bucket, pace), await streamed.divide(other, pace));
+      } else {
+        await this.meetBucket(held, bucket, (grouping, isPartial) =>
+          this.lookUp(streamed, other, grouping, isPartial),
+        );
       }
     }
-    this.pass(items, buckets.rows, count);
   }
 
-  private pass(items: Vector, rows: Vector, count: number): void {
-    const streamed = pick(items, this.streamed.subarray(0, count));
-    const indices = this.held.subarray(0, count);
-    const held = this.op.mode === "left" ? optionsOf(rows, indices) : pick(rows, indices);
-    this.next.push(this.op.swapped ? zip(held, streamed) : zip(streamed, held));
+  /** A key with too many rows is loaded a part at a time, and the streamed rows pass each part. */
+  private async meetBucket(
+    held: Spread,
+    bucket: Bucket,
+    lookUp: (grouping: Grouping, isPartial: boolean) => Promise<void>,
+  ): Promise<void> {
+    const { memory, pace } = this.next.context;
+    const { mode } = this.op;
+    const sides = mode === "semi" || mode === "anti" ? 0 : 1;
+    const inParts = sides > 0 && !held.fits(bucket);
+    const keys = inParts && mode === "left" ? new Grouping(memory, 0) : undefined;
+    let grouping = new Grouping(memory, sides);
+    for (const [rows] of held.read(bucket)) {
+      grouping.add(rows, 0);
+      keys?.add(rows, 0);
+      await pace();
+      if (!inParts || grouping.bytes < memory.room) continue;
+      await lookUp(grouping, true);
+      grouping = new Grouping(memory, sides);
+    }
+    await lookUp(grouping, inParts);
+    if (keys) await lookUp(keys, false);
+  }
+
+  private async lookUp(
+    streamed: Spread,
+    bucket: Bucket,
+    grouping: Grouping,
+    isPartial: boolean,
+  ): Promise<void> {
+    const { memory, pace } = this.next.context;
+    grouping.finish();
+    for (const [rows] of streamed.read(bucket)) {
+      if (this.isFull()) break;
+      this.matcher.match(rows, grouping, isPartial);
+      await this.next.settle();
+      await pace();
+    }
+    memory.dropped(grouping.bytes);
   }
 }
 
-function optionsOf(rows: Vector, indices: Int32Array): unknown[] {
-  const found = valuesOf(
-    pick(
-      rows,
-      indices.filter((row) => row >= 0),
-    ),
-  );
-  let at = 0;
-  return Array.from(indices, (row) => (row < 0 ? none : { _tag: "Some", value: found[at++] }));
-}
+/** An inlet only lends its keys. */
+const owned = ({ keys, lanes }: KeyedRows): KeyedRows => ({
+  keys: keysAt(keys, indicesFrom(0, keys.length)),
+  lanes,
+});

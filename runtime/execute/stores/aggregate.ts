@@ -1,115 +1,97 @@
 import type { Into, Store } from "../../../src/plan/plan.js";
-import { ownerOf } from "../../containers/key-list.js";
-import { type KeyedRows, Shuffle } from "../../containers/shuffle.js";
-import { valuesOf, type Vector, zip } from "../../wire/vector.js";
+import { Shuffle } from "../../containers/shuffle.js";
+import { Overflow } from "../../spill/overflow.js";
+import { Spread } from "../../spill/spread.js";
+import { type Vector, zip } from "../../wire/vector.js";
 import { type Aggregation, aggregationOf } from "../aggregators/cells.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
 import { Combiner } from "./combiner.js";
-import { Partition } from "./partition.js";
-import { type LocalStore, type OpenPart, SCAN_ITEMS } from "./store.js";
+import { ONE_TABLE, States } from "./states.js";
+import { cursorOf, type LocalStore, type OpenPart, SCAN_ITEMS } from "./store.js";
 
 /** What a key is taken to cost in a combiner. */
 const KEY_BYTES = 32;
 const PARTITIONS = 64;
 /** Tables' worth of rows that may wait before any are merged. */
 const WAITING_TABLES = 8;
+const ROWS_BETWEEN_WEIGHINGS = 1024;
 
-/**
- * The states of the keys that this rank owns, merged from every rank's combiners. One large table
- * would miss the cache on every row. So the keys are spread over small ones, rows arrive sorted by
- * those, and they wait until there are enough to work on one small table for a while.
- */
+/** The states of the keys that this rank owns, merged from every rank's combiners. */
 export class AggregateStore implements LocalStore {
   private readonly aggregation: Aggregation;
   private readonly capacity: number;
-  private readonly partitions: Array<Partition | undefined>;
+  private readonly held: Overflow<States>;
   private readonly shuffle: Shuffle;
-  private waitingRows = 0;
-  private keyCount = 0;
 
   constructor(
     private readonly context: Context,
     private readonly spec: Extract<Store, { kind: "aggregate" }>,
   ) {
-    const { comm } = context;
+    const { comm, memory } = context;
+    const { rank, size } = comm;
     this.aggregation = aggregationOf(spec.aggregator);
     this.capacity = Math.max(2, Math.floor(comm.budget / KEY_BYTES));
     const partitions = Math.min(PARTITIONS, 2 ** Math.ceil(Math.log2(1 + this.capacity / 1024)));
-    this.partitions = Array.from({ length: partitions }, () => undefined);
-    this.shuffle = new Shuffle(comm, (rows) => this.receive(rows), { partitions });
+    const layout = { rank, size, partitions, waitingRows: WAITING_TABLES * this.capacity };
+    this.held = new Overflow(memory, new States(memory, this.aggregation.cells, layout));
+    this.shuffle = new Shuffle(comm, (rows) => this.held.add(rows), { partitions });
   }
 
   inlet(into: Into): Operator {
-    return new Combiner(
-      into,
-      this.aggregation.cells,
-      this.shuffle,
-      this.capacity,
-      this.context.fast,
-    );
+    const { fast, memory } = this.context;
+    const combiner = new Combiner(into, this.aggregation.cells, this.shuffle, this.capacity, fast);
+    let weighedAt = 0;
+    // A combiner bounds how many keys it has, but not how large they and their states are.
+    const settle = (): void => {
+      if (Math.abs(combiner.rows - weighedAt) < ROWS_BETWEEN_WEIGHINGS) return;
+      weighedAt = combiner.rows;
+      if (combiner.weigh(memory) > memory.limit / 4) combiner.close();
+    };
+    return Object.assign(combiner, { settle });
   }
 
-  seal(): void {
+  seal(): Promise<void> {
     this.shuffle.channel.close();
-    this.mergeWaiting();
+    return this.held.seal(this.context.pace);
   }
 
   parts(): OpenPart[] {
-    const batches = this.batches();
-    return [{ index: this.context.comm.rank, cursor: { next: () => batches.next().value } }];
+    return [{ index: this.context.comm.rank, cursor: cursorOf(this.batches()) }];
   }
 
-  private *batches(): Generator<Vector, undefined> {
-    for (const { table, states } of this.partitions.filter(
-      (partition) => partition !== undefined,
-    )) {
+  free(): void {
+    this.held.free();
+  }
+
+  private async *batches(): AsyncGenerator<Vector> {
+    const { memory, pace } = this.context;
+    const { contents, close } = this.held.open();
+    try {
+      if (!(contents instanceof Spread)) return yield* this.resultsIn(contents);
+      for await (const bucket of contents.leaves(pace)) {
+        const states = new States(memory, this.aggregation.cells, ONE_TABLE);
+        for (const [rows] of contents.read(bucket)) {
+          states.add(rows);
+          await pace();
+        }
+        states.finish();
+        yield* this.resultsIn(states);
+        memory.dropped(states.bytes);
+      }
+    } finally {
+      close();
+    }
+  }
+
+  private *resultsIn({ partitions }: States): Generator<Vector> {
+    for (const { table, states } of partitions.filter((partition) => partition !== undefined)) {
       for (let from = 0; from < table.size; from += SCAN_ITEMS) {
         const to = Math.min(table.size, from + SCAN_ITEMS);
         const keys = this.spec.keysUnread ? new Int32Array(to - from) : table.keys.keysAt(from, to);
-        yield zip(
-          keys,
-          this.aggregation.read(
-            states.map((lane) => lane.slice(from, to)),
-            to - from,
-          ),
-        );
+        const lanes = states.map((lane) => lane.slice(from, to));
+        yield zip(keys, this.aggregation.read(lanes, to - from));
       }
-    }
-  }
-
-  private receive(rows: KeyedRows): void {
-    const { keys } = rows;
-    const { codes, length } = keys;
-    const { rank, size } = this.context.comm;
-    const count = this.partitions.length;
-    const lanes = rows.lanes.map(valuesOf);
-    for (let from = 0, to = 0; from < length; from = to) {
-      const cell = ownerOf(codes[from], size * count);
-      to = from + 1;
-      for (let beyond = length; to < beyond;) {
-        const middle = (to + beyond) >> 1;
-        if (ownerOf(codes[middle], size * count) === cell) to = middle + 1;
-        else beyond = middle;
-      }
-      const partition = (this.partitions[cell - rank * count] ??= new Partition(
-        this.aggregation.cells,
-      ));
-      partition.waiting.push({ keys, lanes, from, to });
-    }
-    this.waitingRows += length;
-    // Objects would weigh on the heap while they waited.
-    const enough = lanes.every(ArrayBuffer.isView)
-      ? Math.max(this.keyCount, WAITING_TABLES * this.capacity)
-      : 0;
-    if (this.waitingRows > enough) this.mergeWaiting();
-  }
-
-  private mergeWaiting(): void {
-    this.waitingRows = this.keyCount = 0;
-    for (const partition of this.partitions) {
-      partition?.mergeWaiting();
-      this.keyCount += partition?.table.size ?? 0;
     }
   }
 }

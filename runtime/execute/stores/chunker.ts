@@ -1,13 +1,14 @@
 import type { Into } from "../../../src/plan/plan.js";
 import type { Comm } from "../../comm/comm.js";
 import { FrameSize } from "../../comm/frame-size.js";
+import type { Vector } from "../../wire/vector.js";
 import type { Parcel } from "../../wire/wire.js";
 import type { Code } from "../code.js";
 import { Gatherer } from "../gatherer.js";
 import type { Operator, Part } from "../operator.js";
 import { tagOf } from "./store.js";
 
-/** Consecutive items of one part: one lane, and a second of their keys if the inlet has a key. */
+/** Consecutive items of one part: one lane, unless the inlet has a key. */
 export interface Chunk {
   readonly tag: number;
   readonly length: number;
@@ -17,6 +18,8 @@ export interface Chunk {
 /** Packs items in the order in which they come, and stops after `limit`. */
 export class Chunker implements Operator {
   tag = 0;
+  /** What a chunk holds if the inlet has a key. */
+  keyedLanes = (items: Vector, keys: Vector): Vector[] => [items, keys];
   private readonly items: Gatherer;
   private keys: unknown[] = [];
   private readonly frame: FrameSize;
@@ -72,7 +75,7 @@ export class Chunker implements Operator {
     this.keys = [];
     const parcel = this.frame.learn(
       length,
-      this.comm.wire.seal(this.into.key ? [items, keys] : [items]),
+      this.comm.wire.seal(this.into.key ? this.keyedLanes(items, keys) : [items]),
     );
     this.items.room = this.frame.rows;
     this.take({ tag, length, parcel }, keys);

@@ -3,6 +3,8 @@ import { grown } from "../../containers/columns.js";
 import { KeyTable } from "../../containers/key-table.js";
 import type { Shuffle } from "../../containers/shuffle.js";
 import { ones } from "../../wire/vector.js";
+import type { Memory } from "../../spill/memory.js";
+import { weighKeys } from "../../spill/spread.js";
 import type { Cell } from "../aggregators/cells.js";
 import type { Code } from "../code.js";
 import type { Operator } from "../operator.js";
@@ -93,6 +95,11 @@ export class Combiner implements Operator {
     if (!wasCombining) this.uncombinedFlushes--;
     else if (futile) this.uncombinedFlushes = RESPITE * UNCOMBINED_DIVISOR;
     this.limit = Math.ceil(this.capacity / (this.uncombinedFlushes > 0 ? UNCOMBINED_DIVISOR : 1));
+  }
+
+  weigh(memory: Memory): number {
+    const objects = this.states.filter((states) => Array.isArray(states));
+    return weighKeys(memory, this.table.keys) + memory.weigh(...objects);
   }
 
   close(): void {

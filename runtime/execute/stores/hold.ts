@@ -2,46 +2,69 @@ import type { HoldOptions } from "../../../src/flow.js";
 import type { Into } from "../../../src/plan/plan.js";
 import { allGather, barrier } from "../../comm/collectives.js";
 import type { Comm } from "../../comm/comm.js";
+import { Keepsake } from "../../spill/keepsake.js";
+import { Shelf, type Slip } from "../../spill/shelf.js";
 import { indicesFrom, pick } from "../../wire/vector.js";
 import { bytesIn, type Parcel } from "../../wire/wire.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
-import { type Chunk, Chunker, inFlowOrder } from "./chunker.js";
+import { Chunker, inFlowOrder } from "./chunker.js";
 import { cursorOver, type LocalStore, type OpenPart } from "./store.js";
 
-/** Items that follow each other in the flow, from position `start`. */
-export interface Placed {
+/** Items of a cache that follow each other in the flow, from position `start`. */
+export interface Cached {
   readonly start: number;
-  readonly parcel: Parcel;
+  readonly read: () => Parcel;
 }
+
+interface Shelved {
+  readonly length: number;
+  readonly slip: Slip;
+}
+
+type Placed = Shelved & { readonly start: number };
 
 interface HeldPart {
   readonly index: number;
   readonly start: number;
-  readonly parcels: readonly Parcel[];
+  readonly slips: readonly Slip[];
 }
+
+const byStart = (a: { start: number }, b: { start: number }): number => a.start - b.start;
 
 /** A flow's items, packed, on the ranks that made them. Each reading gets fresh copies. */
 export class HoldStore implements LocalStore {
-  private readonly chunks: Chunk[] = [];
+  /** By the tag of their part. */
+  private readonly chunks = new Map<number, Shelved[]>();
   private held: HeldPart[] = [];
   /** By tag: what was thrown just after the last item of that part. */
   private readonly errors = new Map<number, unknown>();
   private readonly comm: Comm;
+  private readonly shelf: Shelf;
 
   constructor(
     private readonly context: Context,
     private readonly options: HoldOptions,
   ) {
     this.comm = context.comm;
+    this.shelf = new Shelf(context.memory);
   }
 
   inlet(into: Into): Operator {
     const { limit } = this.options;
-    const chunker = new Chunker(this.comm, into, (chunk) => this.chunks.push(chunk), limit);
+    const chunker = new Chunker(
+      this.comm,
+      into,
+      ({ tag, length, parcel }) =>
+        this.chunksOf(tag).push({ length, slip: this.shelf.put(parcel) }),
+      limit,
+    );
     if (limit === undefined) return chunker;
     const postpone = (error: unknown): void => {
-      if (!chunker.isFull()) this.errors.set(chunker.tag, error);
+      if (!chunker.isFull()) {
+        this.errors.set(chunker.tag, error);
+        this.chunksOf(chunker.tag);
+      }
       chunker.stop();
     };
     return Object.assign(chunker, { postpone });
@@ -54,42 +77,51 @@ export class HoldStore implements LocalStore {
   }
 
   parts(): OpenPart[] {
-    return this.held.map(({ index, start, parcels }) => ({
+    const { wire } = this.comm;
+    return this.held.map(({ index, start, slips }) => ({
       index,
       start,
-      cursor: cursorOver(parcels.length, (at) => this.comm.wire.openColumns(parcels[at])[0], 1),
+      cursor: cursorOver(slips.length, (at) => wire.openColumns(this.shelf.get(slips[at]))[0], 1),
     }));
   }
 
+  free(): void {
+    this.shelf.free();
+  }
+
+  private chunksOf(tag: number): Shelved[] {
+    if (!this.chunks.has(tag)) this.chunks.set(tag, []);
+    return this.chunks.get(tag)!;
+  }
+
   /** Finds where this rank's chunks lie in the whole flow, and drops what is past the limit. */
-  private async place(): Promise<{ total: number; placed: Array<Placed & Chunk> }> {
+  private async place(): Promise<{ total: number; placed: Placed[] }> {
+    const { shelf, chunks: own } = this;
     const limit = this.options.limit ?? Infinity;
-    const own = new Map<number, Chunk[]>([...this.errors.keys()].map((tag) => [tag, []]));
-    for (const chunk of this.chunks.splice(0)) {
-      if (!own.get(chunk.tag)?.push(chunk)) own.set(chunk.tag, [chunk]);
-    }
     const sizes = [...own].map(([tag, chunks]) => ({
       tag,
       failed: this.errors.has(tag),
       length: chunks.reduce((sum, { length }) => sum + length, 0),
     }));
-    const placed: Array<Placed & Chunk> = [];
+    const placed: Placed[] = [];
     let total = 0;
     for (const [index, { tag, length, failed }] of inFlowOrder(
       await allGather(this.comm, sizes),
     ).entries()) {
       if (total >= limit) break;
-      const parcels: Parcel[] = [];
+      const slips: Slip[] = [];
       let start = total;
       for (const chunk of own.get(tag) ?? []) {
         if (start >= limit) break;
-        const parcel =
-          start + chunk.length > limit ? this.cut(chunk.parcel, 0, limit - start) : chunk.parcel;
-        parcels.push(parcel);
-        placed.push({ ...chunk, start, parcel });
+        const slip =
+          start + chunk.length > limit
+            ? shelf.put(this.cut(shelf.take(chunk.slip), 0, limit - start))
+            : chunk.slip;
+        slips.push(slip);
+        placed.push({ length: chunk.length, start, slip });
         start += chunk.length;
       }
-      if (own.has(tag)) this.held.push({ index, start: total, parcels });
+      if (own.delete(tag)) this.held.push({ index, start: total, slips });
       total += length;
       if (total < limit && this.errors.has(tag)) throw this.errors.get(tag);
       if (failed) break;
@@ -103,43 +135,59 @@ export class HoldStore implements LocalStore {
     ]);
   }
 
-  private async balance(placed: ReadonlyArray<Placed & Chunk>, total: number): Promise<void> {
+  private async balance(placed: readonly Placed[], total: number): Promise<void> {
     const { rank, size } = this.comm;
     const firstOf = (owner: number): number => Math.ceil((owner * total) / size);
-    const arrived = await this.exchange(placed, ({ start, length, parcel }, send) => {
-      for (let at = start; at < start + length;) {
-        const owner = Math.floor((at * size) / total);
-        const end = Math.min(start + length, firstOf(owner + 1));
-        send(owner, end - at === length ? parcel : this.cut(parcel, at - start, end - start), at);
-        at = end;
-      }
-    });
-    this.held = [
-      { index: rank, start: firstOf(rank), parcels: arrived.map(({ parcel }) => parcel) },
-    ];
+    const arrived: Array<{ start: number; slip: Slip }> = [];
+    await this.exchange(
+      placed,
+      ({ start, length, slip }, send) => {
+        const parcel = this.shelf.take(slip);
+        for (let at = start; at < start + length;) {
+          const owner = Math.floor((at * size) / total);
+          const end = Math.min(start + length, firstOf(owner + 1));
+          send(owner, end - at === length ? parcel : this.cut(parcel, at - start, end - start), at);
+          at = end;
+        }
+      },
+      (parcel, start) => arrived.push({ start, slip: this.shelf.put(parcel) }),
+    );
+    const slips = arrived.sort(byStart).map(({ slip }) => slip);
+    this.held = [{ index: rank, start: firstOf(rank), slips }];
   }
 
   private async keep(placed: readonly Placed[]): Promise<void> {
-    const parts = await this.exchange(placed, ({ parcel, start }, send) =>
-      send(0, this.comm.wire.copy(parcel), start),
-    );
-    if (this.comm.rank !== 0) return;
-    const bytes = parts.reduce((sum, { parcel }) => sum + bytesIn(parcel), 0);
-    Object.assign(this.options.cache!.value, { parts, bytes });
+    const { memory } = this.context;
+    const keepsake = this.comm.rank === 0 ? new Keepsake() : undefined;
+    const parts: Cached[] = [];
+    let bytes = 0;
+    try {
+      await this.exchange(
+        placed,
+        ({ slip, start }, send) => send(0, this.comm.wire.copy(this.shelf.get(slip)), start),
+        (parcel, start) => {
+          bytes += bytesIn(parcel);
+          parts.push({ start, read: keepsake!.keep(parcel, memory) });
+        },
+      );
+    } catch (error) {
+      keepsake?.discard();
+      throw error;
+    }
+    if (keepsake) Object.assign(this.options.cache!.value, { parts: parts.sort(byStart), bytes });
   }
 
-  private async exchange<T>(
-    chunks: readonly T[],
-    route: (chunk: T, send: (to: number, parcel: Parcel, start: number) => void) => void,
-  ): Promise<Placed[]> {
-    const arrived: Placed[] = [];
-    const channel = this.comm.open((parcel, start) => arrived.push({ start, parcel }));
-    for (const chunk of chunks) {
+  private async exchange(
+    placed: readonly Placed[],
+    route: (chunk: Placed, send: (to: number, parcel: Parcel, start: number) => void) => void,
+    receive: (parcel: Parcel, start: number) => void,
+  ): Promise<void> {
+    const channel = this.comm.open(receive);
+    for (const chunk of placed) {
       route(chunk, channel.send);
       await this.comm.pace();
     }
     await barrier(this.comm);
     channel.close();
-    return arrived.sort((a, b) => a.start - b.start);
   }
 }

@@ -2,24 +2,21 @@ import { builtIn } from "../../../src/built-in.js";
 import type { Into } from "../../../src/plan/plan.js";
 import { allReduce, barrier } from "../../comm/collectives.js";
 import type { Comm } from "../../comm/comm.js";
-import { BucketFiller, type Buckets } from "../../containers/buckets.js";
-import { KeyTable } from "../../containers/key-table.js";
 import { type KeyedRows, openRows, Shuffle } from "../../containers/shuffle.js";
+import { Overflow } from "../../spill/overflow.js";
 import { indicesFrom } from "../../wire/vector.js";
 import { bytesIn, type Parcel } from "../../wire/wire.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
+import { Grouping } from "./grouping.js";
 import { KeyedInlet } from "./keyed-inlet.js";
 import type { LocalStore } from "./store.js";
 
 /** The held side of a join: whole on every rank if it turns out small, else split by key. */
 export class LookupStore implements LocalStore {
-  readonly table = new KeyTable();
-  /** Known once sealed, and absent if only keys are held. */
-  buckets: Buckets | undefined;
   /** Whether this rank has every key. Known once sealed. */
   isWhole = false;
-  private readonly filler = new BucketFiller();
+  private readonly held: Overflow<Grouping>;
   private readonly comm: Comm;
   private readonly shuffle: Shuffle;
   private readonly keysOnly: boolean;
@@ -28,16 +25,15 @@ export class LookupStore implements LocalStore {
   private readonly undecided: Parcel[] = [];
   private bytes = 0;
 
-  constructor({ comm, fast }: Context, spec: { keysOnly: boolean; streamedBytes: number }) {
+  constructor({ comm, fast, memory }: Context, spec: { keysOnly: boolean; streamedBytes: number }) {
     this.comm = comm;
     this.keysOnly = spec.keysOnly;
     // Copying pays while it moves less than shuffling the other side would.
     const paying = Math.max(comm.budget / 8, spec.streamedBytes / comm.size);
-    this.mostToCopy = fast && comm.size > 1 ? Math.min(8 * comm.budget, paying) : -1;
-    this.shuffle = new Shuffle(comm, ({ keys, lanes }) => {
-      const slots = this.table.slotsOf(keys, true);
-      if (!this.keysOnly) this.filler.add(slots, lanes[0]);
-    });
+    const fitting = Math.min(8 * comm.budget, memory.limit / 8);
+    this.mostToCopy = fast && comm.size > 1 ? Math.min(fitting, paying) : -1;
+    this.held = new Overflow(memory, new Grouping(memory, spec.keysOnly ? 0 : 1));
+    this.shuffle = new Shuffle(comm, (rows) => this.held.add(rows));
   }
 
   inlet({ key, keeps }: Into): Operator {
@@ -58,8 +54,17 @@ export class LookupStore implements LocalStore {
     }
     await barrier(comm);
     shuffle.channel.close();
-    if (!this.keysOnly) this.buckets = this.filler.finish(this.table.size);
+    await this.held.seal(() => comm.pace());
     this.isWhole = copies || comm.size === 1;
+  }
+
+  /** Once sealed. */
+  open(): ReturnType<Overflow<Grouping>["open"]> {
+    return this.held.open();
+  }
+
+  free(): void {
+    this.held.free();
   }
 
   private offer(rows: KeyedRows): void {

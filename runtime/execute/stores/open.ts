@@ -19,7 +19,7 @@ function create(context: Context, id: StoreId): LocalStore {
     case "aggregate":
       return new AggregateStore(context, spec);
     case "groups":
-      return new GroupsStore(comm, spec.sides);
+      return new GroupsStore(context, spec);
     case "lookup":
       return new LookupStore(context, spec);
     case "sort":
@@ -35,10 +35,15 @@ function create(context: Context, id: StoreId): LocalStore {
     case "returned":
       throw new TypeError("Only an spmd body fills this store.");
     case "collect":
-      return new CollectStore(comm);
+      return new CollectStore(context);
     case "stream":
       return new StreamStore(context);
   }
+}
+
+export function freeStore({ stores }: Context, id: StoreId): void {
+  stores.get(id)?.free?.();
+  stores.delete(id);
 }
 
 /** Collective. A store is made by the first phase that fills it. */

@@ -1,85 +1,80 @@
 import { compare, compareDescending } from "../../../src/order.js";
 import type { Into, Store } from "../../../src/plan/plan.js";
-import { allGather, barrier, broadcast, gather } from "../../comm/collectives.js";
-import type { Comm } from "../../comm/comm.js";
-import { groupIndices } from "../../containers/columns.js";
-import { concat } from "../../containers/concat.js";
-import { type Comparison, numericOrder, sortedOrder } from "../../containers/sorted-order.js";
-import { type Lane, pick, pickIntegers, valuesOf, type Vector } from "../../wire/vector.js";
+import { allGather, allReduce, barrier, broadcast, gather } from "../../comm/collectives.js";
+import { Shelf, type Slip } from "../../spill/shelf.js";
+import type { Vector } from "../../wire/vector.js";
 import type { Parcel } from "../../wire/wire.js";
-import { blaming } from "../blame.js";
+import { blame } from "../blame.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
 import { Chunker, inFlowOrder } from "./chunker.js";
-import { cursorOver, type LocalStore, type OpenPart } from "./store.js";
+import { Bar, MOST_BARRED } from "./sorting/bar.js";
+import { columnsOf, type Comparison } from "./sorting/columns.js";
+import { type Bound, boundsOf, type KeyOrder, Ranges } from "./sorting/ranges.js";
+import { lanesOf } from "./sorting/rows.js";
+import { comparing, costOf, detached, type Pile, Sorter, weightOf } from "./sorting/sorter.js";
+import { cursorOf, type LocalStore, type OpenPart } from "./store.js";
 
-const MAX_SAMPLES = 512;
+type Spec = Extract<Store, { kind: "sort" }>;
 
-type Tagged = { readonly tag: number; readonly parcel: Parcel };
+const SAMPLES_IN_ALL = 8192;
+const LEAST_SAMPLES = 64;
 
-/** Turns away keys that cannot be among the first `limit`, given the keys before them. */
-class Bar {
-  private readonly keys: unknown[] = [];
-  private last: { key: unknown } | undefined;
-
-  constructor(
-    private readonly limit: number,
-    private readonly compareKeys: Comparison,
-    private readonly tiesLose: boolean,
-  ) {}
-
-  admits(key: unknown): boolean {
-    const { keys, last, limit } = this;
-    const order = last ? this.compareKeys(key, last.key) : -1;
-    if (order > 0 || (order === 0 && this.tiesLose)) return false;
-    if (keys.push(key) <= 2 * limit) return true;
-    const sorted = pick(keys, sortedOrder(keys, this.compareKeys)) as unknown[];
-    keys.length = 0;
-    for (let at = 0; at < limit; at++) keys.push(sorted[at]);
-    this.last = { key: keys.at(-1) };
-    return true;
+function keyOrderOf({ order: { ord, descending } }: Spec, fast: boolean): KeyOrder {
+  if (ord) {
+    const own = ord.code as { compare: Comparison };
+    return comparing((a, b) => {
+      try {
+        return own.compare(a, b);
+      } catch (error) {
+        throw blame(error, ord);
+      }
+    });
   }
+  const byKey = descending ? compareDescending : compare;
+  return fast
+    ? { compare: byKey, columns: (keys) => columnsOf(keys, descending) }
+    : comparing(byKey);
 }
 
-/** A sample sort: ranks agree on ranges of keys, and rank `r` gets and sorts range `r`. */
+/**
+ * A sample sort. Ranks agree on many narrow ranges of keys, each rank gets a run of them, and a
+ * range is sorted when it is read. So the rows are held once, packed, in memory or on disk.
+ */
 export class SortStore implements LocalStore {
-  private readonly comm: Comm;
-  private readonly compareKeys: Comparison;
-  private readonly chunks: Tagged[] = [];
+  private readonly sorter: Sorter;
+  /** Rows as they came, by the tag of their part. */
+  private readonly unsorted = new Map<number, Slip[]>();
+  private readonly intake: Shelf;
+  private readonly shelf: Shelf;
+  private length = 0;
   /** Every `stride`th key. The stride doubles whenever there are too many. */
   private samples: unknown[] = [];
   private stride = 1;
   private skip = 0;
-  private items: Vector = [];
-  private order: Int32Array = new Int32Array(0);
+  private piles: Pile[] = [];
   private start = 0;
 
   constructor(
     private readonly context: Context,
-    private readonly spec: Extract<Store, { kind: "sort" }>,
+    private readonly spec: Spec,
   ) {
-    this.comm = context.comm;
-    const ord = spec.order.ord?.code as { compare: Comparison } | undefined;
-    this.compareKeys = ord
-      ? (a, b) => ord.compare(a, b)
-      : spec.order.descending
-        ? compareDescending
-        : compare;
+    this.sorter = new Sorter(context, keyOrderOf(spec, context.fast), spec.stable);
+    this.intake = new Shelf(context.memory);
+    this.shelf = new Shelf(context.memory);
   }
 
   inlet(into: Into): Operator {
-    const chunker = new Chunker(this.comm, into, (chunk, keys) => {
-      this.chunks.push(chunk);
-      for (; this.skip < keys.length; this.skip += this.stride) {
-        if (this.samples.push(keys[this.skip]) <= MAX_SAMPLES) continue;
-        this.samples = this.samples.filter((_, at) => at % 2 === 0);
-        this.stride *= 2;
-      }
-      this.skip -= keys.length;
+    const chunker = new Chunker(this.context.comm, into, ({ tag, length, parcel }, keys) => {
+      const slip = this.intake.put(parcel);
+      if (!this.unsorted.get(tag)?.push(slip)) this.unsorted.set(tag, [slip]);
+      this.length += length;
+      this.sample(keys, slip.weight / length);
     });
-    const { limit, stable, order } = this.spec;
-    if (limit === undefined) return chunker;
-    const bar = new Bar(limit, this.compareKeys, stable);
+    chunker.keyedLanes = (items, keys) => lanesOf({ items, keys });
+    const { limit = Infinity, stable, order } = this.spec;
+    if (limit > MOST_BARRED) return chunker;
+    const bar = new Bar(limit, this.sorter.order.compare, stable);
     return {
       begin: (part) => chunker.begin(part),
       end: () => chunker.end(),
@@ -94,87 +89,82 @@ export class SortStore implements LocalStore {
   }
 
   async seal(): Promise<void> {
-    const { comm } = this;
-    const own = comm.size > 1 ? await this.exchange(await this.splitters()) : this.chunks;
-    const lanes = inFlowOrder(own.splice(0)).map(({ parcel }) => comm.wire.openColumns(parcel));
-    this.items = concat(lanes.map(([items]) => items));
-    const keys = valuesOf(concat(lanes.splice(0).map(([, keys]) => keys)));
-    this.order = blaming(this.spec.order.ord, () => this.sort(keys));
-    const counts = await allGather(comm, [keys.length]);
-    this.start = counts.slice(0, comm.rank).reduce((sum, count) => sum + count, 0);
+    const { comm } = this.context;
+    const slips = [...this.unsorted].sort(([a], [b]) => a - b).flatMap(([, own]) => own);
+    const own = costOf(weightOf(slips), this.length);
+    const wanted = this.sorter.rangesFor(await allReduce(comm, own, (a, b) => a + b));
+    if (comm.size === 1 && wanted <= 1) {
+      this.piles = [{ shelf: this.intake, slips, length: this.length, isFlat: false }];
+      return;
+    }
+    await this.exchange(await this.agreeOnBounds(comm.size * Math.ceil(wanted / comm.size)));
+    this.intake.free();
   }
 
   parts(): OpenPart[] {
-    const { items, order, start } = this;
-    const cursor = cursorOver(order.length, (from, to) => pick(items, order.subarray(from, to)));
-    return [{ index: this.comm.rank, start, cursor }];
+    return [{ index: this.context.comm.rank, start: this.start, cursor: cursorOf(this.batches()) }];
   }
 
-  private sort(keys: Lane): Int32Array {
-    const { compareKeys, items } = this;
-    const { order: how, stable } = this.spec;
-    const byNumber = this.context.fast && !how.ord ? numericOrder(keys, how.descending) : undefined;
-    const order = byNumber ?? sortedOrder(keys, compareKeys);
-    for (let from = 0, to = 1; !stable && from < order.length; from = to++) {
-      while (to < order.length && compareKeys(keys[order[from]], keys[order[to]]) === 0) to++;
-      if (to - from === 1) continue;
-      const tied = order.subarray(from, to);
-      tied.set(pickIntegers(tied, sortedOrder(valuesOf(pick(items, tied)), compare)));
+  free(): void {
+    this.intake.free();
+    this.shelf.free();
+  }
+
+  private async *batches(): AsyncGenerator<Vector> {
+    for (const pile of this.piles) yield* this.sorter.sorted(pile);
+  }
+
+  private sample(keys: readonly unknown[], rowBytes: number): void {
+    const { comm, memory } = this.context;
+    const fitting = Math.min(SAMPLES_IN_ALL, memory.room / rowBytes) / comm.size;
+    const most = Math.max(LEAST_SAMPLES, fitting);
+    for (; this.skip < keys.length; this.skip += this.stride) {
+      if (this.samples.push(detached(keys[this.skip])) <= most) continue;
+      this.samples = this.samples.filter((_, at) => at % 2 === 0);
+      this.stride *= 2;
     }
-    return order;
+    this.skip -= keys.length;
   }
 
-  /** The greatest key of each range but the last. */
-  private async splitters(): Promise<unknown[]> {
-    const { comm } = this;
-    const samples = await gather(
-      comm,
-      this.samples.map((key) => ({ key, weight: this.stride })),
-    );
-    return broadcast(comm, () => {
-      blaming(this.spec.order.ord, () => samples.sort((a, b) => this.compareKeys(a.key, b.key)));
-      const share = samples.reduce((sum, { weight }) => sum + weight, 0) / comm.size;
-      const splitters: unknown[] = [];
-      let passed = 0;
-      for (const { key, weight } of samples) {
-        passed += weight;
-        while (splitters.length < comm.size - 1 && passed >= share * (splitters.length + 1))
-          splitters.push(key);
-      }
-      return splitters;
+  private async agreeOnBounds(count: number): Promise<Bound[]> {
+    const { comm } = this.context;
+    const own = this.samples.splice(0).map((key) => ({ key, weight: this.stride }));
+    const samples = await gather(comm, own);
+    return broadcast(comm, () => boundsOf(samples, count, this.sorter.order.compare));
+  }
+
+  private async exchange(bounds: readonly Bound[]): Promise<void> {
+    const { shelf, intake, sorter } = this;
+    const { comm } = this.context;
+    const ranges = new Ranges(bounds, sorter.order);
+    const { count } = ranges;
+    const ownerOf = (range: number): number =>
+      Math.min(comm.size - 1, Math.floor((bounds[range]?.middle ?? 1) * comm.size));
+    // A message's tag has to hold its range too, so parts are numbered without gaps.
+    const tags = (await allGather(comm, [...this.unsorted.keys()])).sort((a, b) => a - b);
+    const ordinals = new Map(tags.map((tag, ordinal) => [tag, ordinal]));
+    const arrived = new Map<number, Array<{ tag: number; slip: Slip }>>();
+    const channel = comm.open((parcel, tag) => {
+      const piece = { tag, slip: shelf.put(parcel) };
+      if (!arrived.get(tag % count)?.push(piece)) arrived.set(tag % count, [piece]);
     });
-  }
-
-  private async exchange(splitters: readonly unknown[]): Promise<Tagged[]> {
-    const { comm, compareKeys } = this;
-    const arrived: Tagged[] = [];
-    const channel = comm.open((parcel, tag) => arrived.push({ tag, parcel }));
-    const rangeOf = (key: unknown): number => {
-      let [low, high] = [0, splitters.length];
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        if (compareKeys(key, splitters[middle]) <= 0) high = middle;
-        else low = middle + 1;
-      }
-      return low;
-    };
-    this.chunks.reverse();
-    for (let chunk; (chunk = this.chunks.pop()); await comm.pace()) {
-      const lanes = comm.wire.openColumns(chunk.parcel);
-      const keys = valuesOf(lanes[1]);
-      const ranges = new Int32Array(keys.length);
-      blaming(this.spec.order.ord, () => {
-        for (let at = 0; at < keys.length; at++) ranges[at] = rangeOf(keys[at]);
+    const sent = new Array<number>(count).fill(0);
+    const read = (slip: Slip): Parcel => intake.take(slip);
+    for (const [tag, slips] of this.unsorted) {
+      await sorter.distribute(slips, read, ranges, (range, piece, length) => {
+        sent[range] += length;
+        channel.send(ownerOf(range), piece, ordinals.get(tag)! * count + range);
       });
-      const { order, starts } = groupIndices(ranges, comm.size);
-      for (let to = 0; to < comm.size; to++) {
-        const indices = order.subarray(starts[to], starts[to + 1]);
-        if (indices.length > 0)
-          channel.send(to, comm.wire.seal(lanes.map((lane) => pick(lane, indices))), chunk.tag);
-      }
     }
+    this.unsorted.clear();
     await barrier(comm);
     channel.close();
-    return arrived;
+    const lengths = await allReduce(comm, sent, (a, b) => a.map((length, at) => length + b[at]));
+    lengths.forEach((length, range) => {
+      if (ownerOf(range) < comm.rank) this.start += length;
+      if (ownerOf(range) !== comm.rank) return;
+      const slips = inFlowOrder(arrived.get(range) ?? []).map(({ slip }) => slip);
+      this.piles.push({ shelf, slips, length, isFlat: ranges.isFlat(range) });
+    });
   }
 }

@@ -22,6 +22,8 @@ export interface LocalStore {
   parts?(): Iterable<OpenPart>;
   /** On rank 0, for a store that is a job's result. */
   result?(): unknown;
+  /** Gives back its share of the budget and its spill file. */
+  free?(): void;
 }
 
 export const SCAN_ITEMS = 4096;
@@ -34,6 +36,14 @@ export function cursorOver(
 ): Cursor {
   let at = 0;
   return { next: () => (at < length ? read(at, (at = Math.min(length, at + step))) : undefined) };
+}
+
+/** Closing the cursor runs the generator's `finally` blocks. */
+export function cursorOf(batches: AsyncGenerator<Vector>): Cursor {
+  return {
+    next: async () => (await batches.next()).value as Vector | undefined,
+    close: () => void batches.return(undefined),
+  };
 }
 
 /** A number that orders the parts that come into one store, over all its legs. */

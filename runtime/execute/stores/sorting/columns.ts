@@ -1,0 +1,153 @@
+// Sort keys taken apart into columns, which are compared from first to last. Numbers, dates and
+// text then sort as numbers do, and only other columns need a comparison to be called.
+import { compare, compareDescending } from "../../../../src/order.js";
+import { codeFor } from "../../../wire/shapes.js";
+import { indicesFrom, type Lane, Shaped, valuesOf, type Vector } from "../../../wire/vector.js";
+import { NumberSort } from "./number-sort.js";
+
+export type Comparison = (left: unknown, right: unknown) => number;
+
+/** Columns of one `origin` hold the same part of keys of the same form, so their digits compare. */
+export type Column =
+  | { kind: "numbers"; origin: string; values: Float64Array; sign: number }
+  | { kind: "text"; origin: string; values: readonly string[]; sign: number }
+  | { kind: "other"; values: Lane; compare: Comparison };
+
+const MOST_TUPLE = 8;
+const MOST_NESTING = 4;
+const UNITS_A_DIGIT = 3;
+/** Text that agrees this far, or in this few keys, is compared whole. */
+const MOST_UNITS = 60;
+const FEW = 8;
+
+const isNumber = (value: unknown): boolean => typeof value === "number" && value === value;
+
+function all(values: Lane, test: (value: unknown) => boolean): boolean {
+  for (let at = 0; at < values.length; at++) if (!test(values[at])) return false;
+  return true;
+}
+
+function asNumbers(values: Lane): Float64Array | undefined {
+  if (values instanceof Float64Array) return values.includes(NaN) ? undefined : values;
+  return values instanceof Int32Array || all(values, isNumber)
+    ? new Float64Array(values as ArrayLike<number>)
+    : undefined;
+}
+
+function asShaped(keys: Vector): Shaped | undefined {
+  if (keys instanceof Shaped) return keys;
+  const first: unknown = Array.isArray(keys) ? keys[0] : undefined;
+  if (!Array.isArray(first) || first.length > MOST_TUPLE) return undefined;
+  const columns = codeFor(first.length).split(keys as Lane);
+  return columns && new Shaped(first.length, columns, keys.length);
+}
+
+/** The columns of the default order. */
+export function columnsOf(keys: Vector, descending: boolean, path: string[] = []): Column[] {
+  const shaped = path.length < MOST_NESTING && asShaped(keys);
+  if (shaped) {
+    const { shape, columns } = shaped;
+    const names = typeof shape === "number" ? undefined : shape.toSorted();
+    const inOrder = names?.map((name) => columns[(shape as string[]).indexOf(name)]) ?? columns;
+    const inner = [...path, JSON.stringify(names ?? shape)];
+    return inOrder.flatMap((column) => columnsOf(column, descending, inner));
+  }
+  const values = valuesOf(keys);
+  const [sign, origin] = [descending ? -1 : 1, path.join()];
+  const numbers = asNumbers(values);
+  if (numbers) return [{ kind: "numbers", origin: `${origin} number`, values: numbers, sign }];
+  if (all(values, (value) => typeof value === "string")) {
+    return [{ kind: "text", origin: `${origin} text`, values: values as string[], sign }];
+  }
+  if (all(values, (value) => value instanceof Date && isNumber(value.getTime()))) {
+    const times = Float64Array.from(values as Date[], (date) => date.getTime());
+    return [{ kind: "numbers", origin: `${origin} date`, values: times, sign }];
+  }
+  // Missing values stay last only where they are the whole key.
+  const reversed: Comparison = path.length === 0 ? compareDescending : (a, b) => compare(b, a);
+  return [{ kind: "other", values, compare: descending ? reversed : compare }];
+}
+
+/** A number that orders text by a few of its code units. Text that has ended comes first. */
+export function digitOf(text: string, offset: number): number {
+  let digit = 0;
+  for (let at = offset; at < offset + UNITS_A_DIGIT; at++) {
+    digit = digit * 0x10001 + (at < text.length ? text.charCodeAt(at) + 1 : 0);
+  }
+  return digit;
+}
+
+class ColumnSort {
+  private readonly numbers: NumberSort;
+
+  constructor(
+    private readonly order: Int32Array,
+    private readonly columns: readonly Column[],
+  ) {
+    this.numbers = new NumberSort(order);
+  }
+
+  sort(from: number, to: number, index: number, offset: number): void {
+    const column = this.columns[index];
+    if (!column) return;
+    if (column.kind === "other") return this.byComparison(from, to, index, column);
+    const { order, numbers } = this;
+    const { digits } = numbers;
+    const { sign } = column;
+    if (column.kind === "numbers") {
+      const { values } = column;
+      for (let at = from; at < to; at++) digits[at] = sign * values[order[at]];
+    } else if (offset >= MOST_UNITS || to - from <= FEW) {
+      const byText: Comparison = (a, b) => (a === b ? 0 : a! < b! ? -sign : sign);
+      return this.byComparison(from, to, index, { values: column.values, compare: byText });
+    } else {
+      const { values } = column;
+      for (let at = from; at < to; at++) digits[at] = sign * digitOf(values[order[at]], offset);
+    }
+    numbers.sort(from, to);
+    if (column.kind === "numbers" && index + 1 === this.columns.length) return;
+    const further = offset + UNITS_A_DIGIT;
+    for (let start = from, end = from + 1; start < to; start = end++) {
+      while (end < to && digits[end] === digits[start]) end++;
+      if (end - start === 1) continue;
+      const goesOn = column.kind === "text" && column.values[order[start]].length >= further;
+      this.sort(start, end, goesOn ? index : index + 1, goesOn ? further : 0);
+    }
+  }
+
+  private byComparison(
+    from: number,
+    to: number,
+    index: number,
+    { values, compare }: { values: Lane; compare: Comparison },
+  ): void {
+    const { order } = this;
+    if (to - from <= FEW) {
+      for (let next = from + 1; next < to; next++) {
+        const row = order[next];
+        let at = next;
+        for (; at > from && compare(values[order[at - 1]], values[row]) > 0; at--)
+          order[at] = order[at - 1];
+        order[at] = row;
+      }
+    } else {
+      const rows = Array.from(order.subarray(from, to));
+      order.set(
+        rows.sort((a, b) => compare(values[a], values[b])),
+        from,
+      );
+    }
+    if (index + 1 === this.columns.length) return;
+    for (let start = from, end = from + 1; start < to; start = end++) {
+      while (end < to && compare(values[order[start]], values[order[end]]) === 0) end++;
+      if (end - start > 1) this.sort(start, end, index + 1, 0);
+    }
+  }
+}
+
+/** The rows' indices in order. Rows that tie in every column stay as they came. */
+export function orderBy(length: number, columns: readonly Column[]): Int32Array {
+  const order = indicesFrom(0, length);
+  new ColumnSort(order, columns).sort(0, length, 0, 0);
+  return order;
+}

@@ -1,0 +1,65 @@
+// Items with their sort keys, as lanes. A key that is one of the item's own columns is kept once.
+import { concat } from "../../../containers/concat.js";
+import { type Lane, pick, Shaped, type Vector } from "../../../wire/vector.js";
+
+export interface SortRows {
+  readonly items: Vector;
+  readonly keys: Vector;
+}
+
+/** Where the keys are, if not in the column of that number. */
+const enum Keys {
+  Apart = -2,
+  TheItems = -1,
+}
+
+const isLane = (vector: Vector): vector is Lane =>
+  Array.isArray(vector) || ArrayBuffer.isView(vector);
+
+function areSame(column: Vector, keys: Vector): boolean {
+  if (column === keys) return true;
+  if (!isLane(column) || !isLane(keys)) return false;
+  for (let at = 0; at < keys.length; at++) if (column[at] !== keys[at]) return false;
+  return true;
+}
+
+function placeOf({ items, keys }: SortRows): number {
+  if (areSame(items, keys)) return Keys.TheItems;
+  const column = items instanceof Shaped ? items.columns.findIndex((c) => areSame(c, keys)) : -1;
+  return column < 0 ? Keys.Apart : column;
+}
+
+function keysAt(place: number, items: Vector, apart: () => Vector): Vector {
+  if (place === Keys.Apart) return apart();
+  return place === Keys.TheItems ? items : (items as Shaped).columns[place];
+}
+
+export function lanesOf(rows: SortRows, place = placeOf(rows)): Vector[] {
+  return [rows.items, place === Keys.Apart ? rows.keys : [], Int32Array.of(place)];
+}
+
+/** Gives the lanes of any choice of the rows. */
+export function picker(rows: SortRows): (indices: Int32Array) => Vector[] {
+  const place = placeOf(rows);
+  return (indices) => {
+    const keys = place === Keys.Apart ? pick(rows.keys, indices) : [];
+    return lanesOf({ items: pick(rows.items, indices), keys }, place);
+  };
+}
+
+export function rowsOf([items, keys, place]: readonly Vector[]): SortRows {
+  const [column] = place as Int32Array;
+  // Packing may have turned columns into whole items.
+  if (column >= 0 && !(items instanceof Shaped)) {
+    return { items, keys: (items as object[]).map((item) => Object.values(item)[column]) };
+  }
+  return { items, keys: keysAt(column, items, () => keys) };
+}
+
+export function joined(batches: readonly SortRows[]): SortRows {
+  const items = concat(batches.map((rows) => rows.items));
+  const apart = (): Vector => concat(batches.map((rows) => rows.keys));
+  const [place, ...others] = new Set(batches.map(placeOf));
+  const agree = others.length === 0 && (place < 0 || items instanceof Shaped);
+  return { items, keys: agree ? keysAt(place, items, apart) : apart() };
+}

@@ -36,12 +36,7 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
   const plan = checked(() => planOf(jobOf(caller, job), sources.bytesOf, fast));
 
   async function run(options: SimulateOptions, hooks: Hooks = {}): Promise<unknown> {
-    const {
-      ranks,
-      seed = 0,
-      bufferBytes = BUFFER_BYTES,
-      memoryBytes,
-    } = options;
+    const { ranks, seed = 0, bufferBytes = BUFFER_BYTES, memoryBytes } = options;
     // However small a file is, it is cut, or one rank would get all of it.
     const cut = (source: FileSource): InputPlan => {
       const even = Math.ceil(sources.bytesOf(source) / (ranks * SPLITS_A_RANK)) || 1;

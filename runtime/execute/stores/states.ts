@@ -51,7 +51,7 @@ export class States implements Table {
     const { codes, length } = keys;
     const { rank, size, partitions } = this.layout;
     const lanes = rows.lanes.map(valuesOf);
-    for (let from = 0, to; from < length; from = to) {
+    for (let from = 0, to: number; from < length; from = to) {
       const cell = ownerOf(codes[from], size * partitions);
       to = from + 1;
       for (let beyond = length; to < beyond;) {

@@ -13,6 +13,7 @@ import {
 import { summarise } from "../summarise/summarise.js";
 import { captureFrom, checkEffects } from "./captures.js";
 import type { Lifting } from "./lifting.js";
+import { onceForLoop } from "./loops.js";
 import { type Entry, type Need, type Part, rangeOf } from "./need.js";
 
 /** The name that JavaScript gives an anonymous function or class from where it stands. */
@@ -93,7 +94,7 @@ export function needFunction(lifting: Lifting, fn: FunctionNode): Need {
         { environmentOf: entry },
         ")",
       ];
-      need.splices.push({ ...rangeOf(fn), parts });
+      need.splices.push({ ...rangeOf(fn), parts: onceForLoop(lifting, need, fn, parts) });
     }
     if (fn.name && ts.isIdentifier(fn.name) && !ts.isMethodDeclaration(fn)) {
       const own = referencesTo(project, fn.name).filter((node) => isWithin(node, fn));

@@ -1,4 +1,5 @@
 import type { HandlerTable } from "../../src/handler-table.js";
+import { Handler } from "../../src/handler.js";
 import { RunError } from "../run-error.js";
 import { packValues } from "../wire/values.js";
 import {
@@ -10,6 +11,7 @@ import {
 } from "./classes.js";
 import { holds } from "./contents.js";
 import { localFingerprint } from "./fingerprint.js";
+import { HANDLER_CLASS, referToFlowPart } from "./flows.js";
 import { observeState } from "./module-state.js";
 import type { ClassOrigin, Closure, Origin, Recipe, Site } from "./origin.js";
 import { isObject } from "./origin.js";
@@ -40,11 +42,12 @@ class ParcelWriter {
       else this.refer(origin.value);
     }
     const graph = packValues(this.values, {
-      refer: (value) => this.refer(value),
+      refer: (value) => referToFlowPart(value) ?? this.refer(value),
       functionRemedy,
       classes: {
         ...projectClasses,
         idOf: (prototype) => {
+          if (prototype === Handler.prototype) return HANDLER_CLASS;
           const origin = copyableClass(prototype);
           return origin && this.instanceOf(origin);
         },

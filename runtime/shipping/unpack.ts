@@ -3,9 +3,11 @@
 // in which the driver made them.
 import { isMainThread } from "node:worker_threads";
 import type { Relink } from "../../src/handler-table.js";
+import { Handler } from "../../src/handler.js";
 import { RunError } from "../run-error.js";
 import { unpackValues } from "../wire/values.js";
 import { adoptClass, missingClasses, projectClasses } from "./classes.js";
+import { flowPartAt, HANDLER_CLASS } from "./flows.js";
 import { linksOf, loadImports, loadTable } from "./load-table.js";
 import { compareState } from "./module-state.js";
 import { type Constructor, isObject, type Site } from "./origin.js";
@@ -46,8 +48,13 @@ class ParcelReader {
     if (this.place === "rank") compareState(state);
     for (const node of nodes) this.code.push(this.begin(node));
     this.values = unpackValues(graph, {
-      classes: projectClasses,
+      classes: {
+        ...projectClasses,
+        prototypeOf: (id) =>
+          id === HANDLER_CLASS ? Handler.prototype : projectClasses.prototypeOf(id),
+      },
       resolve: (reference, holder) => {
+        if (reference < 0) return flowPartAt(reference, this.place === "driver");
         const code = this.code[reference];
         if (holder && code instanceof Pending) code.holders.add(holder);
         return code;

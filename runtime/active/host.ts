@@ -39,6 +39,7 @@ export interface Terms {
 
 const UNTIL = "until";
 
+/** Joins the parts, and keeps track of what the body waits for. */
 export class Host {
   readonly comm: Comm;
   readonly roster = new Roster();
@@ -56,6 +57,8 @@ export class Host {
   readonly callbacks: Callbacks;
   readonly random: () => number;
   barriers = 0;
+  /** A pipeline may work for long without a frame, and all ranks are known to be in it. */
+  inPipeline = false;
   /** What each promise that was given to the body waits for. */
   private readonly waits = new Set<{ readonly what: string }>();
   private collectives = 0;
@@ -141,18 +144,22 @@ export class Host {
     );
   }
 
-  /** A promise for the body. If it rejects the run fails, whether or not the body awaits it. */
+  /**
+   * A promise for the body. If the work fails, so does the run, and the promise never settles: the
+   * body can neither go on alone nor leave a rejection unhandled.
+   */
   waitFor<T>(what: string, promise: Promise<T>): Promise<T> {
     const wait = { what };
     this.waits.add(wait);
     this.comm.trace?.waiting("messages", promise);
     this.watchdog.keepAlive();
     this.comm.pollSoon();
-    promise.then(
-      () => this.waits.delete(wait),
-      (error: unknown) => this.fail(error, what),
-    );
-    return promise;
+    return new Promise((resolve) => {
+      promise.then(
+        (value) => (this.waits.delete(wait), resolve(value)),
+        (error: unknown) => this.fail(error, what),
+      );
+    });
   }
 
   until(done: () => boolean): Promise<void> {

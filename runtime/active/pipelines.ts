@@ -42,6 +42,7 @@ export function flowOf<A>(host: Host, label: string, share: Share, ranked: boole
         }
         return batch.length > 0 ? batch : undefined;
       },
+      close: () => void items.return?.(),
     };
   };
   const read = new Handler(label, open);
@@ -111,9 +112,9 @@ export async function runPipeline<A>(host: Host, given: Job<A>): Promise<A> {
   const work = async (): Promise<unknown> => {
     const orders = await share(host, handlers, planned?.orders);
     for (const handler of handlers) await shares.get(handler)?.prepare?.();
-    host.triggers.setInBarrier(true);
+    host.triggers.setInBarrier((host.inPipeline = true));
     const outcome = await terms.execute(comm, orders, { untimed, onNotice });
-    host.triggers.setInBarrier(false);
+    host.triggers.setInBarrier((host.inPipeline = false));
     if (outcome) reportOn(orders, outcome, onNotice);
     planned?.outputs.publish();
     return outcome?.value;

@@ -14,8 +14,8 @@ export interface Port {
   readonly index: number;
   /** What an error calls the code that comes with the message. */
   readonly role: string;
-  /** Handles one message, and has to read exactly `arity` values. */
-  readonly receive: (reader: Reader, code: Code, arity: number) => void;
+  /** Handles a run of `count` messages, and has to read exactly `arity` values for each. */
+  readonly receive: (reader: Reader, code: Code, arity: number, count: number) => void;
 }
 
 /** A shared object's id, and then whatever names one of its members. */
@@ -51,7 +51,14 @@ export abstract class Shared extends Handle {
   /** The handle for the rest of an address. */
   member?(address: readonly number[]): Handle;
 
-  protected port(role: string, receive: Port["receive"]): Port {
+  /** `receive` handles one message. */
+  protected port(role: string, receive: (reader: Reader, code: Code, arity: number) => void): Port {
+    return this.runPort(role, (reader, code, arity, count) => {
+      for (let at = 0; at < count; at++) receive(reader, code, arity);
+    });
+  }
+
+  protected runPort(role: string, receive: Port["receive"]): Port {
     const port = { owner: this.id, index: this.ports.length, role, receive };
     this.ports.push(port);
     return port;
@@ -62,6 +69,7 @@ export abstract class Shared extends Handle {
 const BUILT_IN = 3;
 const SHOWN = 4;
 
+/** How to mend ranks that disagree about their shared objects. */
 export const CONTAINER_REMEDY =
   "Every rank must create the same containers, groups and perRank values, in the same order.";
 

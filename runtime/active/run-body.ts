@@ -1,5 +1,6 @@
 import type { Spmd } from "../../src/plan/plan.js";
 import { gather } from "../comm/collectives.js";
+import { blaming } from "../execute/blame.js";
 import type { Context } from "../execute/context.js";
 import { isShippable } from "../shipping/index.js";
 import type { Comm } from "./api/comm.js";
@@ -16,7 +17,7 @@ export async function runBody(
 ): Promise<unknown[]> {
   const { comm } = context;
   const code = body.code as (comm: Comm) => unknown;
-  const commons = new Commons(code);
+  const commons = blaming(body, () => new Commons(code));
   const uncompiled = isShippable(code) ? undefined : Uncompiled.of(comm.wire, store, comm.size);
   if (!uncompiled) await commons.link(comm.wire);
   const host = new Host({ context, execute, stage: store, seed, commons, uncompiled });

@@ -41,10 +41,9 @@ export async function sumsOf(
 export abstract class Team extends Shared implements Collectives {
   abstract readonly size: number;
 
-  protected readonly messages = this.port("async", (reader, code, arity) => {
-    const result = reader.call(code, arity);
-    if (result !== undefined) finished(result);
-  });
+  protected readonly messages = this.runPort("async", (reader, code, arity, count) =>
+    reader.callEach(code, arity, count),
+  );
 
   /** The members' ranks. */
   protected abstract ranks(): Iterable<number>;

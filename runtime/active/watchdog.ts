@@ -10,6 +10,8 @@ import { ownTimers, watchOutsideWork } from "./outside-work.js";
 const PERIOD_MS = 100;
 const STILL_WAVES = 3;
 const SHOWN = 6;
+/** A thread that only answers waves is idle for nearly all of the time between them. */
+const BUSY_SHARE = 0.5;
 
 const enum Direction {
   Down,
@@ -54,6 +56,7 @@ function deadlock({ waits }: Report): RunError {
   return new RunError("DEADLOCK", [headline, ...lines, remedy].join("\n"));
 }
 
+/** One rank's part in the waves. */
 export class Watchdog {
   private readonly channel: Channel;
   private readonly children: readonly number[];
@@ -66,6 +69,7 @@ export class Watchdog {
   private lastWave = performance.now();
   private lastCount = -1;
   private stillWaves = 0;
+  private loopTimes = performance.eventLoopUtilization();
 
   /** Collective. */
   constructor(private readonly host: Host) {
@@ -91,9 +95,9 @@ export class Watchdog {
   look(): void {
     const { comm } = this.host;
     if (comm.rank !== 0 || this.wave || performance.now() - this.lastWave < PERIOD_MS / 2) return;
+    this.lastWave = performance.now();
     // A wave among other frames would change a seeded schedule.
     if (comm.transport.shared && !comm.transport.shared.isQuiet()) return;
-    this.lastWave = performance.now();
     if (this.host.isWaiting) this.startWave();
     else this.stillWaves = 0;
   }
@@ -113,15 +117,11 @@ export class Watchdog {
   }
 
   private startWave(): void {
-    const { comm, dispatcher, triggers, post, wire } = this.host;
+    const { comm, triggers, wire } = this.host;
     const report = {
       sent: comm.traffic.framesSent - this.sent,
       received: comm.traffic.framesReceived - this.received,
-      busy:
-        !this.host.isWaiting ||
-        dispatcher.inbox.ready > 0 ||
-        post.bytes > 0 ||
-        (!dispatcher.stalled && this.hasOutsideWork()),
+      busy: this.isBusy(),
       triggers: triggers.count > 0,
       hopeful: this.host.isHopeful,
       waits: [{ what: this.host.describeWaits(), first: comm.rank, count: 1 }],
@@ -130,6 +130,17 @@ export class Watchdog {
     this.sent += this.children.length;
     for (const child of this.children) this.channel.signal(child, wire.seal([]), Direction.Down);
     this.finishIfWhole();
+  }
+
+  private isBusy(): boolean {
+    const { comm, dispatcher, post, isWaiting, inPipeline, terms } = this.host;
+    const { utilization } = performance.eventLoopUtilization(this.loopTimes);
+    this.loopTimes = performance.eventLoopUtilization();
+    if (!isWaiting || inPipeline || dispatcher.inbox.ready > 0 || post.bytes > 0) return true;
+    if (dispatcher.stalled) return false;
+    // The body may have left a promise pending and gone on to other things.
+    const isComputing = comm.urgent || (!terms.context.untimed && utilization > BUSY_SHARE);
+    return isComputing || this.hasOutsideWork();
   }
 
   private add(report: Report): void {

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { Queue } from "../queue.js";
 import { RunError } from "../run-error.js";
 
+/** A frame with what `Channel.send` needs to know of it. */
 export interface Waiting {
   readonly to: number;
   readonly tag: number;
@@ -21,6 +22,7 @@ function openUnnamed(): number {
   return file;
 }
 
+/** A queue of frames, of which at most `limit` bytes, or one frame, are in memory. */
 export class Backlog {
   length = 0;
   bytesInMemory = 0;

@@ -78,6 +78,8 @@ export class Comm {
   trace: Recorder | undefined;
   /** Whether this poll is for a rank that has blocked the thread, so that work cannot be put off. */
   urgent = false;
+  /** Whether this rank has sent itself a frame since the last poll began, so that it must not block. */
+  hasOwnMail = false;
 
   private readonly lines = new Map<number, Line>();
   private channels = 0;
@@ -119,6 +121,7 @@ export class Comm {
   /** Runs the handlers of what has arrived. Throws if the run has failed. */
   poll(): void {
     if (this.failure) throw this.failure;
+    this.hasOwnMail = false;
     for (let frame; (frame = this.transport.receive());) this.accept(decodeFrame(frame));
     for (let again = true; again;) {
       again = false;
@@ -260,6 +263,7 @@ export class Comm {
     this.trace?.sent(to, frame);
     if (to === this.rank) {
       this.accept(frame);
+      this.hasOwnMail = true;
       return this.pollSoon();
     }
     this.traffic.bytesSent += bytesIn(parcel);

@@ -24,6 +24,7 @@ const enum Ask {
 /** Less than this is not worth a file. */
 const LEAST_BACKLOG_BYTES = 16 * 1024;
 
+/** One rank's end of such a channel. */
 export class Courier {
   /** The most that was in the window and the backlog's memory at once. */
   peakBytes = 0;

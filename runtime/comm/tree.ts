@@ -5,8 +5,10 @@ import type { Lane } from "../wire/lanes.js";
 import type { Parcel } from "../wire/wire.js";
 import type { Comm } from "./comm.js";
 
+/** The place that this one reports to. */
 export const parentOf = (place: number): number => place & (place - 1);
 
+/** The places that report to this one, nearest first. */
 export function childrenOf(place: number, size: number): number[] {
   const children: number[] = [];
   for (let bit = 1; place + bit < size && (place & bit) === 0; bit *= 2) children.push(place + bit);
@@ -32,6 +34,7 @@ export interface Claim {
   readonly remedy: string;
 }
 
+/** The claim to be in one particular collective. */
 export const entering = (words: string): Claim => ({
   words,
   code: "COLLECTIVE_MISMATCH",

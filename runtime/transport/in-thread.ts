@@ -10,12 +10,15 @@ class Scheduler {
   private readonly deliveries: Array<(blocking: boolean) => void> = [];
   private readonly turns: Array<() => void> = [];
   private running = false;
+  private wasQuiet = false;
   private blocked = 0;
 
   constructor(private readonly random: () => number) {}
 
-  get isQuiet(): boolean {
-    return this.deliveries.length + this.turns.length === 0;
+  hasBeenQuiet(): boolean {
+    const { wasQuiet } = this;
+    this.wasQuiet = !this.running;
+    return wasQuiet;
   }
 
   deliver(action: (blocking: boolean) => void): void {
@@ -41,6 +44,7 @@ class Scheduler {
   }
 
   private start(): void {
+    this.wasQuiet = false;
     if (this.running) return;
     this.running = true;
     setImmediate(this.step);
@@ -57,7 +61,7 @@ class Scheduler {
   // One action a turn of the event loop, so that all that it sets off has run before the next draw.
   private readonly step = (): void => {
     const { deliveries, turns } = this;
-    this.running = !this.isQuiet;
+    this.running = deliveries.length + turns.length > 0;
     if (!this.running) return;
     setImmediate(this.step);
     if (this.random() * (deliveries.length + turns.length) < turns.length) this.draw(turns)();
@@ -99,7 +103,10 @@ export function inThreadTransports(size: number, seed: number): Transport[] {
       },
       block: () => scheduler.block(),
       turn: () => new Promise((resolve) => scheduler.turn(resolve)),
-      shared: { lend: (serve) => void (self.serve = serve), isQuiet: () => scheduler.isQuiet },
+      shared: {
+        lend: (serve) => void (self.serve = serve),
+        isQuiet: () => scheduler.hasBeenQuiet(),
+      },
       close() {
         self.closed = true;
         self.wake?.();

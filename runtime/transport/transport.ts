@@ -23,7 +23,7 @@ export interface Transport {
   readonly shared?: {
     /** `serve` is called when a frame arrives while another rank blocks. */
     lend(serve: () => void): void;
-    /** Whether no frame is under way and no rank waits for its turn. */
+    /** Whether, since this was last asked, no frame has been under way and no rank has had a turn. */
     isQuiet(): boolean;
   };
   /** Ends any `wait`. Frames that arrive later are dropped. */

@@ -2,6 +2,7 @@
 import type { Packing } from "../../comm/tree.js";
 import type { Environment } from "../../shipping/origin.js";
 import type { Lane } from "../../wire/lanes.js";
+import { Handle } from "../roster.js";
 import {
   Common,
   type Graph,
@@ -34,10 +35,14 @@ export class Kit {
   }
 }
 
+/** `Object.is`, but for `NaN`, and without its call for objects. */
+const isSame = (left: unknown, right: unknown): boolean =>
+  left === right && (typeof left !== "number" || Object.is(left, right));
+
 /** For two lists of one length. */
 export function sameValues(left: readonly unknown[], right: readonly unknown[]): boolean {
-  if (left === right) return true;
-  for (let at = 0; at < left.length; at++) if (!Object.is(left[at], right[at])) return false;
+  if (left.length === 1) return isSame(left[0], right[0]);
+  for (let at = 0; at < left.length; at++) if (!isSame(left[at], right[at])) return false;
   return true;
 }
 
@@ -49,6 +54,7 @@ export interface Packed extends Graph {
 const REMEMBERED_KITS = 1024;
 const unmetered = { bytes: 0 };
 
+/** Packs, unpacks and copies values for messages and collectives. */
 export class Codec implements Packing {
   private readonly kits = new WeakMap<object, Kit>();
   private readonly unpacked = new Map<string, unknown>();
@@ -57,7 +63,7 @@ export class Codec implements Packing {
 
   /** `common` is the value's number if it is to travel as one of the commons. */
   packed(value: unknown, name: () => string, common?: number): Kit | Packed {
-    const keeps = typeof value === "function" || common !== undefined;
+    const keeps = typeof value === "function" || value instanceof Handle || common !== undefined;
     const known = keeps ? this.kits.get(value as object) : undefined;
     if (known?.isCurrent()) return known;
     const writer = new GraphWriter(this.around);

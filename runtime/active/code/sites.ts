@@ -44,7 +44,9 @@ export function linked(id: string): Linked {
 
 /** A function that can be sent on in its turn. */
 export function makeClosure({ site, links }: Linked, captures: readonly unknown[]): object {
-  const value = site.make!(undefined, ...links, ...captures) as object;
+  // One spread at the end of a call is far cheaper than two.
+  const free = links.length === 0 ? captures : links.concat(captures);
+  const value = site.make!(undefined, ...free) as object;
   new registry.Stamp(value, site, () => captures);
   return value;
 }

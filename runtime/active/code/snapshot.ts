@@ -7,6 +7,7 @@ export interface Meter {
   bytes: number;
 }
 
+/** What `snapshot` gives for a value that has to be packed. */
 export const NOT_PLAIN = Symbol("not plain");
 /** Also what ends a cycle. */
 const MAX_DEPTH = 5;

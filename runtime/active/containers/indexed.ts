@@ -12,6 +12,7 @@ type Visit<A, Args extends unknown[]> = Remote<
   (value: A, index: number, ...args: Args) => A | void
 >;
 
+/** What a bulk write takes. */
 export const someValues: Rule = {
   expected: "an array or a typed array",
   accepts: (value) => Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value),

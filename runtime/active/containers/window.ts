@@ -22,6 +22,7 @@ const kinds = [
 const kindOf = (value: unknown): (typeof kinds)[number] | undefined =>
   kinds.find((kind) => value instanceof kind);
 
+/** What a window can open. */
 export const aNumericArray: Rule = {
   expected: "a typed array, such as a Float64Array",
   accepts: (value) => kindOf(value) !== undefined,

@@ -11,6 +11,7 @@ import { Reader } from "./reader.js";
 /** So that acknowledgements, urgent messages and the event loop do not wait for a long queue. */
 const FRAMES_A_POLL = 16;
 
+/** Works through one rank's inbox whenever the comm polls. */
 export class Dispatcher implements Service {
   readonly inbox = new Inbox();
   handled = 0;
@@ -46,7 +47,9 @@ export class Dispatcher implements Service {
     this.stalled = true;
     clock.startWaiting();
     try {
-      while (courier.isCongested && (this.inbox.ready > 0 || this.block())) comm.pollUrgently();
+      while (courier.isCongested && (this.inbox.ready > 0 || comm.hasOwnMail || this.block())) {
+        comm.pollUrgently();
+      }
     } finally {
       this.stalled = false;
       clock.stopWaiting();
@@ -95,6 +98,8 @@ export class Dispatcher implements Service {
         }),
       );
       this.rest();
+      // Handling its own frames has made room.
+      courier.drain();
     }
     post.flush();
     host.epochs.flush();
@@ -160,7 +165,7 @@ export class Dispatcher implements Service {
     try {
       code = reader.code();
       this.host.comm.trace?.calling(role, code, count);
-      for (let at = 0; at < count; at++) receive(reader, code!, arity);
+      receive(reader, code!, arity, count);
     } catch (error) {
       throw this.host.fail(error, role, code);
     }

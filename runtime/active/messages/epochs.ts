@@ -14,6 +14,7 @@ export interface Epoch {
   readonly settle: () => void;
 }
 
+/** The epochs that one rank has a part in. */
 export class Epochs {
   private readonly open = new Map<number, Epoch>();
   /** By rank: the key of each run that is to be acknowledged. */

@@ -57,23 +57,10 @@ export class Outbox {
 
   /** Starts a message. The caller then writes `arity` values. */
   begin(setting: Setting, port: Port, code: object | undefined, arity: number): void {
-    let site: Site | undefined;
-    let captures = NOTHING;
-    if (code !== undefined) {
-      if (typeof code !== "function") expect(port.role, "the handler", code, aFunction);
-      site = Stamp.siteOf(code);
-      captures = site === undefined ? [code] : Stamp.environmentOf(code)();
-    }
     const isSame =
-      port === this.port &&
-      site === this.site &&
-      setting === this.setting &&
-      arity === this.arity &&
-      captures.length === this.captures.length &&
-      sameValues(captures, this.captures) &&
-      (this.kits.length === 0 || this.kits.every((kit) => kit.isCurrent()));
+      port === this.port && setting === this.setting && arity === this.arity && this.hasCode(code);
     if (isSame) this.words[this.countAt]++;
-    else this.startRun(setting, port, site, captures, arity);
+    else this.startRun(setting, port, code, arity);
   }
 
   write(value: unknown): void {
@@ -101,13 +88,26 @@ export class Outbox {
     return lanes;
   }
 
-  private startRun(
-    setting: Setting,
-    port: Port,
-    site: Site | undefined,
-    captures: readonly unknown[],
-    arity: number,
-  ): void {
+  // The captures are read again if they differ. That way this list of them need never be allocated.
+  private hasCode(code: object | undefined): boolean {
+    const { site } = this;
+    if (site === undefined) return code === this.captures[0] && this.areKitsCurrent();
+    if (typeof code !== "function" || Stamp.siteOf(code) !== site) return false;
+    return sameValues(Stamp.environmentOf(code)(), this.captures) && this.areKitsCurrent();
+  }
+
+  private areKitsCurrent(): boolean {
+    return this.kits.length === 0 || this.kits.every((kit) => kit.isCurrent());
+  }
+
+  private startRun(setting: Setting, port: Port, code: object | undefined, arity: number): void {
+    let site: Site | undefined;
+    let captures = NOTHING;
+    if (code !== undefined) {
+      if (typeof code !== "function") expect(port.role, "the handler", code, aFunction);
+      site = Stamp.siteOf(code);
+      captures = site === undefined ? [code] : Stamp.environmentOf(code)();
+    }
     this.setting = setting;
     this.port = port;
     this.role = port.role;

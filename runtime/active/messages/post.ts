@@ -20,6 +20,7 @@ export interface Cache {
 const FRAME_BYTES = 128 * 1024;
 const SPARE_BOXES = 16;
 
+/** Turns one rank's sends into frames. */
 export class Post {
   /** The estimated size of what is in the outboxes. */
   bytes = 0;

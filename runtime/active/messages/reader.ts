@@ -2,6 +2,7 @@ import type { Lane } from "../../wire/lanes.js";
 import type { Codec } from "../code/codec.js";
 import { readGraph } from "../code/graph.js";
 import { type Linked, linked, makeClosure } from "../code/sites.js";
+import { finished } from "../misuse.js";
 import type { Code } from "../roster.js";
 import { atoms, Bits, float, floatWords, type Lanes, Marker, Tag } from "./format.js";
 
@@ -52,6 +53,20 @@ export class Reader {
     if (count === 1) return code(this.value());
     if (count === 0) return code();
     return count === 2 ? code(this.value(), this.value()) : code(...this.values(count));
+  }
+
+  /** Calls `code` for each of `count` messages. A short loop lets the handlers' cache misses overlap. */
+  callEach(code: Code, arity: number, count: number): void {
+    const { words } = this;
+    if (arity === 1) {
+      let { at } = this;
+      for (; count > 0 && (words[at] & Bits.TagMask) === Tag.Integer; count--) {
+        const result = code(words[at++] >> Bits.Tag);
+        if (result !== undefined) finished(result);
+      }
+      this.at = at;
+    }
+    for (; count > 0; count--) finished(this.call(code, arity));
   }
 
   /** Calls `code` with two arguments and then the next `count` values. */

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "uvu";
+import { Backlog } from "../../build/runtime/comm/backlog.js";
 import { allGather, barrier, broadcast } from "../../build/runtime/comm/collectives.js";
 import { Comm } from "../../build/runtime/comm/comm.js";
+import { seededRandom } from "../../build/runtime/random.js";
 import { inThreadTransports } from "../../build/runtime/transport/in-thread.js";
 
 async function onRanks(size, seed, body) {
@@ -59,6 +61,51 @@ test("a producer that paces itself keeps to the budget", async () => {
     await barrier(comm);
   });
   assert.deepEqual([handled, most], [100, 10]);
+});
+
+test("one that cannot await keeps to it too, by running the receiver's handlers", async () => {
+  let [sent, handled, most] = [0, 0, 0];
+  await onRanks(2, 1, async (comm) => {
+    comm.budget = 10_000;
+    const channel = comm.open(() => handled++);
+    await barrier(comm);
+    await allGather(comm, []);
+    while (comm.rank === 1 && sent < 100) {
+      channel.send(0, comm.wire.seal([new Uint8Array(1000)]));
+      most = Math.max(most, ++sent - handled);
+      comm.relieve();
+    }
+    await barrier(comm);
+  });
+  assert.deepEqual([handled, most], [100, 10]);
+});
+
+test("ranks that enter different collectives are told so", async () => {
+  await assert.rejects(
+    onRanks(2, 1, (comm) => (comm.rank === 0 ? barrier(comm) : allGather(comm, []))),
+    {
+      code: "COLLECTIVE_MISMATCH",
+      message: /^Rank 0 entered barrier, but rank 1 entered allReduce/,
+    },
+  );
+});
+
+test("a backlog is a queue, in memory and past it", () => {
+  const random = seededRandom(1);
+  const [backlog, model] = [new Backlog(300), []];
+  for (let step = 0; step < 3000 || model.length > 0; step++) {
+    if (step < 3000 && random() < (step % 200 < 100 ? 0.7 : 0.3)) {
+      const bytes = Uint8Array.from({ length: 1 + random() * 99 }, () => random() * 256);
+      model.push({ to: step % 7, tag: -step * 2 ** 30, bytes });
+      backlog.push(model.at(-1));
+    } else {
+      assert.deepEqual(backlog.peek(), model[0]);
+      if (model.shift()) backlog.shift();
+    }
+    assert.ok(backlog.bytesInMemory <= 300);
+  }
+  assert.ok(backlog.bytesSpilled > 10_000);
+  assert.deepEqual([backlog.length, backlog.isSpilling], [0, false]);
 });
 
 test.run();

@@ -260,6 +260,9 @@ export class RankComm extends Team implements Comm {
     const { terms, codec, roster } = this.host;
     terms.uncompiled?.claim(caller, value, roster);
     const isCommon = terms.commons.numberOf(value) !== undefined && !registry.originOf(value);
-    return isCommon ? codec.copy(value) : value;
+    if (isCommon) return codec.copy(value);
+    // It may hold some of that data, or come to.
+    if (!ArrayBuffer.isView(value)) terms.commons.guard();
+    return value;
   }
 }

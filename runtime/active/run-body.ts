@@ -17,15 +17,16 @@ export async function runBody(
 ): Promise<unknown[]> {
   const { comm } = context;
   const code = body.code as (comm: Comm) => unknown;
-  const commons = blaming(body, () => new Commons(code));
+  const commons = blaming(body, () => Commons.of(comm.wire, store, code));
   const uncompiled = isShippable(code) ? undefined : Uncompiled.of(comm.wire, store, comm.size);
-  if (!uncompiled) await commons.link(comm.wire);
+  if (!uncompiled) await commons.link();
   const host = new Host({ context, execute, stage: store, seed, commons, uncompiled });
 
   async function run(): Promise<unknown> {
     const value = await code(host.faceOf(new RankComm(host)));
     host.triggers.stop();
     await host.settled("the other ranks to return", () => {}, "returned from the body");
+    commons.expectUnchanged();
     return value;
   }
   let value: unknown;

@@ -173,7 +173,7 @@ export function readGraph({ nodes, bytes }: Graph, around: Surroundings): unknow
       case "handle":
         return handleAt(around.roster, node[1]);
       case "common":
-        return around.commons.objects[node[1]];
+        return around.commons.at(node[1]);
       case "uncompiled":
         return around.uncompiled!.take(node[1]);
       case "constant": {

@@ -4,7 +4,18 @@ import { spmd } from "rankflow/active";
 
 export type Misuse = readonly [job: R.Job<unknown>, code: string, message: RegExp];
 
+const seen: number[] = [];
+
 export const alone: Record<string, Misuse> = {
+  "the driver's data, changed through a container": [
+    spmd((comm) => {
+      const lists = comm.map<number, number[]>();
+      lists.asyncVisit(1, (list) => list ?? seen);
+      lists.asyncVisit(1, (list) => void list!.push(1));
+    }),
+    "CAPTURE_CHANGED",
+    /misuse.ts:\d+:\d+: the captured seen was changed/,
+  ],
   "a rank out of range": [
     spmd((comm) => comm.async(comm.size, () => {})),
     "RANK_OUT_OF_RANGE",

@@ -1,4 +1,4 @@
-import { checkOptions, wholeFrom, type OptionRules, type Rule } from "./arguments.js";
+import { aBoolean, checkOptions, wholeFrom, type OptionRules, type Rule } from "./arguments.js";
 
 /** A file, a directory or a glob, or a list of them. */
 export type Paths = string | readonly string[];
@@ -10,6 +10,8 @@ export interface ReadOptions {
   splitBytes?: number;
   /** A longer line or record stops the run. The default is 32 MiB. */
   maxRecordBytes?: number;
+  /** Under MPI, each node has its own part of the data under these paths, and all parts are read. */
+  perNode?: boolean;
 }
 
 export interface RowOptions extends ReadOptions {
@@ -49,7 +51,7 @@ export interface CsvOptions extends RowOptions {
   totalRow?: "skip" | "keep";
 }
 
-export type ParquetOptions = Pick<RowOptions, "splitBytes" | "badRows">;
+export type ParquetOptions = Pick<RowOptions, "splitBytes" | "badRows" | "perNode">;
 
 export type SourceOptions = CsvOptions & NdjsonOptions;
 
@@ -77,6 +79,7 @@ const isMark = (value: unknown): boolean =>
 const readRules: OptionRules = {
   encoding: someText,
   splitBytes: wholeFrom(1),
+  perNode: aBoolean,
   maxRecordBytes: {
     expected: "a whole number from 1 to 500,000,000",
     accepts: (value) => wholeFrom(1).accepts(value) && (value as number) <= 500_000_000,
@@ -127,7 +130,7 @@ const rules: Record<FileFormat, OptionRules> = {
   lines: readRules,
   ndjson: { ...rowRules, maxDepth: wholeFrom(1) },
   csv: csvRules,
-  parquet: { splitBytes: rowRules.splitBytes, badRows: rowRules.badRows },
+  parquet: { splitBytes: rowRules.splitBytes, badRows: rowRules.badRows, perNode: aBoolean },
 };
 
 /** Checks the arguments of the source function named `caller`. */

@@ -115,7 +115,7 @@ export async function runPipeline<A>(host: Host, given: Job<A>): Promise<A> {
     host.triggers.setInBarrier((host.inPipeline = true));
     const outcome = await terms.execute(comm, orders, { untimed, onNotice });
     host.triggers.setInBarrier((host.inPipeline = false));
-    if (outcome) reportOn(orders, outcome, onNotice);
+    if (outcome) reportOn(outcome, onNotice);
     planned?.outputs.publish();
     return outcome?.value;
   };

@@ -5,6 +5,7 @@
 import { Queue } from "../queue.js";
 import type { RunError } from "../run-error.js";
 import type { Recorder, Wait } from "../trace/recorder.js";
+import { spansHosts } from "../transport/routes.js";
 import type { Transport } from "../transport/transport.js";
 import { bytesIn, HEADER_BYTES, type Parcel, Wire } from "../wire/wire.js";
 import { asRunError, packFailure, unpackFailure } from "./failure.js";
@@ -286,7 +287,12 @@ export class Comm {
       this.contributions.set(`${frame.tag}:${channel}:${frame.from}`, frame.parcel);
     } else {
       const [report] = ownWire.open(frame.parcel);
-      throw this.fail(unpackFailure(report as Uint8Array));
+      const failure = unpackFailure(report as Uint8Array);
+      const { layout } = this.transport;
+      if (spansHosts(layout)) {
+        failure.message += `\n  on ${layout.hosts[layout.nodeOf[frame.from]]}, rank ${frame.from}`;
+      }
+      throw this.fail(failure);
     }
   }
 

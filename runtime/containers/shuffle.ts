@@ -1,7 +1,7 @@
 import type { Channel, Comm } from "../comm/comm.js";
 import { FrameSize } from "../comm/frame-size.js";
 import { pick, valuesOf, type Vector } from "../wire/vector.js";
-import type { Parcel } from "../wire/wire.js";
+import { bytesIn, type Parcel } from "../wire/wire.js";
 import { groupIndices } from "./columns.js";
 import { KEY_LANES, KeyList, ownerOf } from "./key-list.js";
 
@@ -19,6 +19,14 @@ export function openRows(comm: Comm, parcel: Parcel): KeyedRows {
   };
 }
 
+interface ShuffleOptions {
+  readonly relays?: boolean;
+  /** A power of 2. Each frame's rows are sorted by `ownerOf(code, size * partitions)`. */
+  readonly partitions?: number;
+  /** Instead of `partitions`: the rank that gets an owner's rows. */
+  readonly via?: (owner: number) => number;
+}
+
 /** Sends keyed rows to the ranks that own their keys. Collective to make. */
 export class Shuffle {
   readonly channel: Channel;
@@ -26,12 +34,14 @@ export class Shuffle {
 
   constructor(
     private readonly comm: Comm,
-    receive: (rows: KeyedRows, tag: number) => void,
-    /** With `partitions`, a power of 2, each frame's rows are sorted by `ownerOf(code, size * partitions)`. */
-    private readonly options: { relays?: boolean; partitions?: number } = {},
+    receive: (rows: KeyedRows, tag: number, bytes: number) => void,
+    private readonly options: ShuffleOptions = {},
   ) {
     this.frame = new FrameSize(comm.budget);
-    this.channel = comm.open((parcel, tag) => receive(openRows(comm, parcel), tag), options);
+    this.channel = comm.open(
+      (parcel, tag) => receive(openRows(comm, parcel), tag, bytesIn(parcel)),
+      options,
+    );
   }
 
   /** How many rows to gather before sending, so that frames are full and the budget holds. */
@@ -48,10 +58,11 @@ export class Shuffle {
   send(rows: KeyedRows, tag = 0): void {
     const { codes, length } = rows.keys;
     const { size, rank } = this.comm;
-    const { partitions = 1 } = this.options;
+    const { partitions = 1, via } = this.options;
     const cells = size * partitions;
     const targets = new Int32Array(length);
     if (cells > 1) for (let at = 0; at < length; at++) targets[at] = ownerOf(codes[at], cells);
+    if (via) for (let at = 0; at < length; at++) targets[at] = via(targets[at]);
     const { order, starts } = groupIndices(targets, cells);
     // Each rank starts with its neighbour, so that all do not send to rank 0 first.
     for (let step = 1; step <= size; step++) {

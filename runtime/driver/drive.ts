@@ -124,7 +124,7 @@ export function startRun(job: JobNode, options: RunOptions, deliver?: Deliver): 
       crew.dismiss(outcome !== undefined);
       launcher.onProgress?.(undefined);
     }
-    reportOn(prepared.orders, outcome, options.onNotice);
+    reportOn(outcome, options.onNotice);
     prepared.outputs?.publish();
     return outcome.value;
   }

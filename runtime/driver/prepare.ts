@@ -4,7 +4,6 @@ import type { JobNode } from "../../src/job.js";
 import { lower } from "../../src/plan/lower.js";
 import { optimise } from "../../src/plan/optimise.js";
 import { opsOf, phasesOf, type Plan } from "../../src/plan/plan.js";
-import type { Orders } from "../execute/context.js";
 import type { Outcome } from "../execute/execute.js";
 import { samples, STEADY_RANKS } from "../execute/sources.js";
 import { finishInput, planInput } from "../io/index.js";
@@ -60,7 +59,7 @@ export function inputsOf(
   return inputs;
 }
 
-export function reportOn({ inputs }: Orders, { reports }: Outcome, onNotice = printNotice): void {
+export function reportOn({ inputs, reports }: Outcome, onNotice = printNotice): void {
   [...inputs.values()]
     .flatMap((input, at) => finishInput(input, reports[at]))
     .forEach((n) => onNotice(n));

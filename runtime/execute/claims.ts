@@ -7,6 +7,8 @@ import type { Parcel } from "../wire/wire.js";
 export interface Supply {
   /** Undefined while it is not known. */
   readonly count: number | undefined;
+  /** Where nodes have splits of their own: how many each has, in turn. */
+  readonly byNode?: readonly number[];
   /** What a rank needs to read split `index`, or undefined past the end. Asked in order. */
   ticket(index: number): Parcel | undefined;
 }
@@ -18,6 +20,14 @@ const enum Ask {
 }
 const NO_MORE = -1;
 
+/** Consecutive splits, and the ranks that can read them. */
+interface Pool {
+  next: number;
+  end: number;
+  /** How many of those have not asked yet. */
+  starting: number;
+}
+
 export class Claims {
   /** On rank 0: how many splits have been handed out. */
   handedOut = 0;
@@ -25,7 +35,7 @@ export class Claims {
   private readonly replies: Channel;
   private readonly answers = new Queue<{ index: number; ticket: Parcel }>();
   private readonly served = new Set<number>();
-  private stopped = false;
+  private pools: Pool[] | undefined;
 
   /** Collective. `supply` is called on rank 0 only. */
   constructor(
@@ -55,12 +65,27 @@ export class Claims {
   }
 
   private answer(supply: Supply, ask: Ask, from: number): void {
-    if (ask === Ask.Stop) return void (this.stopped = true);
+    const pools = (this.pools ??= this.poolsOf(supply));
+    const own = supply.byNode ? this.comm.transport.layout!.nodeOf[from] : 0;
+    if (ask === Ask.Stop) return pools.slice(own).forEach((pool) => (pool.end = 0));
+    const pool = pools[own];
     // One split is kept for each rank that is still starting, so that every rank takes part.
-    const kept = this.served.has(from) ? this.comm.size - this.served.size : 0;
-    const available = !this.stopped && this.handedOut + kept < (supply.count ?? Infinity);
-    const ticket = available ? supply.ticket(this.handedOut) : undefined;
+    const kept = this.served.has(from) ? pool.starting : 0;
+    const ticket = pool.next + kept < pool.end ? supply.ticket(pool.next) : undefined;
+    if (!this.served.has(from)) pool.starting--;
     this.served.add(from);
-    this.replies.send(from, ticket ?? this.comm.wire.seal([]), ticket ? this.handedOut++ : NO_MORE);
+    if (ticket) this.handedOut++;
+    this.replies.send(from, ticket ?? this.comm.wire.seal([]), ticket ? pool.next++ : NO_MORE);
+  }
+
+  private poolsOf({ count = Infinity, byNode }: Supply): Pool[] {
+    if (!byNode) return [{ next: 0, end: count, starting: this.comm.size }];
+    const { nodes } = this.comm.transport.layout!;
+    let end = 0;
+    return byNode.map((splits, node) => ({
+      next: end,
+      end: (end += splits),
+      starting: nodes[node].length,
+    }));
   }
 }

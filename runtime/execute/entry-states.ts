@@ -11,9 +11,8 @@ export class EntryStates {
   private readonly answers: Channel;
   private answer: number | undefined;
   private readonly pending = new Map<number, { from: number; exits: ArrayLike<number> }>();
-  /** On rank 0: the first split that has not been told its state, and that state. */
-  private front = 0;
-  private state = 0;
+  /** On rank 0: the states of splits that have not been told. Each file has a chain of its own. */
+  private readonly known = new Map<number, number>();
 
   /** Collective. */
   constructor(
@@ -22,7 +21,7 @@ export class EntryStates {
   ) {
     this.surveys = comm.open((parcel, index, from) => {
       this.pending.set(index, { from, exits: comm.wire.open(parcel)[0] as ArrayLike<number> });
-      this.advance();
+      this.advance(index);
     });
     this.answers = comm.open((_, state) => (this.answer = state));
   }
@@ -46,14 +45,15 @@ export class EntryStates {
     return this.splits[index].continues || this.splits[index + 1]?.continues === true;
   }
 
-  private advance(): void {
-    for (; this.front < this.splits.length; this.pending.delete(this.front++)) {
-      if (!this.isChained(this.front)) continue;
-      const report = this.pending.get(this.front);
-      if (!report) return;
-      if (!this.splits[this.front].continues) this.state = 0;
-      else this.answers.send(report.from, this.comm.wire.seal([]), this.state);
-      this.state = report.exits[this.state];
+  private advance(index: number): void {
+    for (let report; (report = this.pending.get(index)); index++) {
+      const { continues } = this.splits[index];
+      const state = continues ? this.known.get(index) : 0;
+      if (state === undefined) return;
+      this.pending.delete(index);
+      this.known.delete(index);
+      if (continues) this.answers.send(report.from, this.comm.wire.seal([]), state);
+      if (this.splits[index + 1]?.continues) this.known.set(index + 1, report.exits[state]);
     }
   }
 }

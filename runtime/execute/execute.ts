@@ -3,7 +3,9 @@ import { broadcast, gather } from "../comm/collectives.js";
 import type { Comm } from "../comm/comm.js";
 import { defaultMemoryBytes } from "../spill/budget.js";
 import { Memory } from "../spill/memory.js";
+import { spansHosts } from "../transport/routes.js";
 import type { Context, Hooks, Orders } from "./context.js";
+import { inputsOnNodes } from "./node-inputs.js";
 import { runPhase } from "./phase.js";
 import { resultOf } from "./result.js";
 import { freeStore } from "./stores/open.js";
@@ -49,6 +51,8 @@ async function runStages(context: Context, stages: readonly Stage[]): Promise<vo
 /** What rank 0 has at the end. */
 export interface Outcome {
   readonly value: unknown;
+  /** With the files of other nodes. */
+  readonly inputs: Orders["inputs"];
   /** For each source, in the order of `Orders.inputs`, what each rank's reader reported. */
   readonly reports: ReadonlyArray<readonly unknown[]>;
 }
@@ -62,6 +66,7 @@ export async function execute(
 ): Promise<Outcome | undefined> {
   comm.budget = orders.bufferBytes;
   const { layout } = comm.transport;
+  if (spansHosts(layout)) orders = { ...orders, inputs: await inputsOnNodes(comm, orders.inputs) };
   const ranksHere = layout?.nodes[layout.nodeOf[comm.rank]].length ?? comm.size;
   const memory = new Memory(orders.memoryBytes ?? defaultMemoryBytes(ranksHere));
   const state = { memory, pace: () => comm.pace(), stores: new Map(), reports: new Map() };
@@ -80,5 +85,5 @@ export async function execute(
   const byRank = await gather(comm, [sources.map((source) => context.reports.get(source))]);
   if (comm.rank !== 0) return undefined;
   const reports = sources.map((_, at) => byRank.map((own) => own[at]));
-  return { value: resultOf(context, orders.plan.result), reports };
+  return { value: resultOf(context, orders.plan.result), inputs: orders.inputs, reports };
 }

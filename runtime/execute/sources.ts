@@ -63,7 +63,11 @@ function files(context: Context, input: Of<"files">): Source {
   const reader = openInput(plan, input.codec?.code, hintsOf(input, context.fast));
   const states = new EntryStates(comm, plan.splits);
   return {
-    supply: () => ({ count: plan.splits.length, ticket: () => comm.wire.seal([]) }),
+    supply: () => ({
+      count: plan.splits.length,
+      byNode: plan.splitsByNode,
+      ticket: () => comm.wire.seal([]),
+    }),
     async open(index) {
       const cursor = reader.read(index, await states.of(index, () => reader.survey(index)));
       return {

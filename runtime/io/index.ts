@@ -26,6 +26,7 @@ export function openInput(plan: InputPlan, codec: unknown, hints: ReadHints): In
 /** On the driver, after a run that succeeded: lists bad rows, and gives notices for the user. */
 export function finishInput(plan: InputPlan, reports: readonly unknown[]): string[] {
   const all = reports as readonly TextReport[];
+  const files = plan.files.map((path, at) => (plan.hosts ? `${plan.hosts[at]}:${path}` : path));
   const filesByNotice = new Map<string, Set<number>>();
   const notices = all.flatMap((report) => report.notices);
   for (const [file, notice] of notices.sort((a, b) => a[0] - b[0] || (a[1] < b[1] ? -1 : 1))) {
@@ -33,12 +34,12 @@ export function finishInput(plan: InputPlan, reports: readonly unknown[]): strin
   }
   const guesses = [...filesByNotice].map(([notice, [first, ...others]]) => {
     const more = others.length > 0 ? ` and ${others.length} more` : "";
-    return `${displayPath(plan.files[first])}${more}: ${notice}`;
+    return `${displayPath(files[first])}${more}: ${notice}`;
   });
   const badRuns = all.flatMap((report) => report.badRuns);
   const { format, badRowsPath } = plan as TextPlan;
   const unit = format === "parquet" ? "row" : "line";
-  return [...guesses, ...reportBadRows(plan.files, badRuns, badRowsPath, unit)];
+  return [...guesses, ...reportBadRows(files, badRuns, badRowsPath, unit)];
 }
 
 /** Lines for `explain`: what is guessed about the first files, and how they are scanned. */

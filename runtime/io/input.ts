@@ -18,6 +18,10 @@ export interface InputPlan {
   readonly files: readonly string[];
   /** In source order. */
   readonly splits: readonly Split[];
+  /** Where each node has files of its own: how many of the splits, in turn, only it can read. */
+  readonly splitsByNode?: readonly number[];
+  /** In that case, each file's node. */
+  readonly hosts?: readonly string[];
 }
 
 /** What the optimiser lets a reader skip. None of it may change a result or an error. */

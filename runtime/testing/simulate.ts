@@ -10,14 +10,19 @@ import { execute } from "../execute/execute.js";
 import type { InputPlan } from "../io/input.js";
 import { Outputs } from "../io/write/outputs.js";
 import { inThreadTransports } from "../transport/in-thread.js";
+import { routed } from "../transport/routed.js";
+import { layoutOf } from "../transport/routes.js";
+import type { Transport } from "../transport/transport.js";
 import { localClasses } from "../wire/local-classes.js";
 import { Wire } from "../wire/wire.js";
 
 export interface SimulateOptions extends Pick<
   RunOptions,
-  "bufferBytes" | "memoryBytes" | "optimize" | "onNotice"
+  "bufferBytes" | "memoryBytes" | "optimize" | "onNotice" | "routing"
 > {
   ranks: number;
+  /** Puts the ranks on nodes of this size, between which messages are routed. Default: one node. */
+  ranksPerNode?: number;
   /** Decides the order in which ranks run and frames arrive. Default: 0. */
   seed?: number;
 }
@@ -28,15 +33,29 @@ const SPLITS_A_RANK = 3;
 
 export interface Simulation {
   readonly plan: Plan;
-  run(options: SimulateOptions, hooks?: Hooks): Promise<unknown>;
+  run(options: SimulateOptions, hooks?: Hooks, transports?: readonly Transport[]): Promise<unknown>;
+}
+
+/** `tap` may stand between each rank's routing and its link. */
+export function simulatedCluster(
+  { ranks, seed = 0, ranksPerNode = ranks, routing }: SimulateOptions,
+  tap: (link: Transport) => Transport = (link) => link,
+): Transport[] {
+  const nodeOf = Array.from({ length: ranks }, (_, rank) => Math.floor(rank / ranksPerNode));
+  const layout = layoutOf(nodeOf, routing);
+  return inThreadTransports(ranks, seed).map((link) => routed(tap(link), layout));
 }
 
 export function prepareSimulation(caller: string, job: Job<unknown>, fast: boolean): Simulation {
   const sources = new Sources(1);
   const plan = checked(() => planOf(jobOf(caller, job), sources.bytesOf, fast));
 
-  async function run(options: SimulateOptions, hooks: Hooks = {}): Promise<unknown> {
-    const { ranks, seed = 0, bufferBytes = BUFFER_BYTES, memoryBytes } = options;
+  async function run(
+    options: SimulateOptions,
+    hooks: Hooks = {},
+    transports: readonly Transport[] = simulatedCluster(options),
+  ): Promise<unknown> {
+    const { ranks, bufferBytes = BUFFER_BYTES, memoryBytes } = options;
     // However small a file is, it is cut, or one rank would get all of it.
     const cut = (source: FileSource): InputPlan => {
       const even = Math.ceil(sources.bytesOf(source) / (ranks * SPLITS_A_RANK)) || 1;
@@ -54,9 +73,7 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
       dry: false,
     };
     const wire = new Wire({ classes: localClasses(), columnar: fast, packs: true });
-    const comms = inThreadTransports(ranks, seed).map((link) =>
-      Object.assign(new Comm(link), { wire }),
-    );
+    const comms = transports.map((link) => Object.assign(new Comm(link), { wire }));
     try {
       const [outcome] = await Promise.all(
         comms.map((comm) =>
@@ -67,7 +84,7 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
           ),
         ),
       );
-      reportOn(orders, outcome!, options.onNotice);
+      reportOn(outcome!, options.onNotice);
       outputs.publish();
       return outcome!.value;
     } catch (error) {
@@ -83,7 +100,7 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
 
 /** Runs the job on `ranks` ranks inside this thread: real partitioning and wire format, delivery order drawn from `seed`. */
 export async function simulate<A>(job: Job<A>, options: SimulateOptions): Promise<A> {
-  const { ranks, bufferBytes, memoryBytes, optimize, onNotice } = runRules;
+  const { ranks, bufferBytes, memoryBytes, optimize, onNotice, routing } = runRules;
   checked(() => {
     checkOptions("simulate", options, {
       ranks,
@@ -92,6 +109,8 @@ export async function simulate<A>(job: Job<A>, options: SimulateOptions): Promis
       memoryBytes,
       optimize,
       onNotice,
+      routing,
+      ranksPerNode: ranks,
     });
     check("simulate", "ranks", options.ranks, wholeFrom(1));
   });

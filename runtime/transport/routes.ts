@@ -14,6 +14,9 @@ export interface Layout {
   readonly hosts?: readonly string[];
 }
 
+export const spansHosts = (layout: Layout | undefined): layout is Required<Layout> =>
+  (layout?.hosts?.length ?? 1) > 1;
+
 /** Up to here, a connection to every rank costs less than a second hop. */
 const FEW_RANKS = 32;
 

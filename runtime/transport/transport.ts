@@ -4,7 +4,7 @@ import type { Layout } from "./routes.js";
 export interface Transport {
   readonly rank: number;
   readonly size: number;
-  /** Absent where all ranks are in one process. */
+  /** Absent on threads. */
   readonly layout?: Layout;
   /**
    * Never waits, and is never called with this rank. The frame and its buffer are given up.

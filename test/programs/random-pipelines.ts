@@ -1,5 +1,5 @@
 // Random pipelines against the same steps on plain arrays. Arguments: the number of pipelines, and
-// the rank counts to use on threads. Every step maps whole numbers to whole numbers, by way of
+// the rank counts to use on threads or MPI. Every step maps whole numbers to whole numbers, by way of
 // keys and values of many kinds.
 import assert from "node:assert/strict";
 import fc from "fast-check";
@@ -299,6 +299,7 @@ const recipe = fc.record({
   memoryBytes: fc.constantFrom(1, 3000, 30_000, undefined),
   optimize: fc.boolean(),
   ranks: fc.integer({ min: 1, max: 9 }),
+  routing: fc.constantFrom("direct" as const, "two-hop" as const, "three-hop" as const),
   seed: fc.nat(),
 });
 
@@ -341,7 +342,7 @@ await fc.assert(
     const check = ({ items, ...rest }: { items: number[] }) =>
       assert.deepEqual({ items: seen(items), ...rest }, { items: seen(last.items), more });
 
-    check(await simulate(job, { ...options, ranks, seed }));
+    check(await simulate(job, { ...options, ranks, seed, ranksPerNode: 2 + (seed % 3) }));
     for (const ranks of threads) check(await run(job, { ...options, ranks }));
     const streamed = [];
     for await (const item of stream(last.flow, {

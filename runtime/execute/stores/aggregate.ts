@@ -1,5 +1,4 @@
 import type { Into, Store } from "../../../src/plan/plan.js";
-import { Shuffle } from "../../containers/shuffle.js";
 import { Overflow } from "../../spill/overflow.js";
 import { Spread } from "../../spill/spread.js";
 import { type Vector, zip } from "../../wire/vector.js";
@@ -7,6 +6,7 @@ import { type Aggregation, aggregationOf } from "../aggregators/cells.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
 import { Combiner } from "./combiner.js";
+import { CombiningShuffle } from "./combining-shuffle.js";
 import { ONE_TABLE, States } from "./states.js";
 import { cursorOf, type LocalStore, type OpenPart, SCAN_ITEMS } from "./store.js";
 
@@ -22,7 +22,7 @@ export class AggregateStore implements LocalStore {
   private readonly aggregation: Aggregation;
   private readonly capacity: number;
   private readonly held: Overflow<States>;
-  private readonly shuffle: Shuffle;
+  private readonly shuffle: CombiningShuffle;
 
   constructor(
     private readonly context: Context,
@@ -35,7 +35,10 @@ export class AggregateStore implements LocalStore {
     const partitions = Math.min(PARTITIONS, 2 ** Math.ceil(Math.log2(1 + this.capacity / 1024)));
     const layout = { rank, size, partitions, waitingRows: WAITING_TABLES * this.capacity };
     this.held = new Overflow(memory, new States(memory, this.aggregation.cells, layout));
-    this.shuffle = new Shuffle(comm, (rows) => this.held.add(rows), { partitions });
+    const sizes = { capacity: this.capacity, partitions };
+    this.shuffle = new CombiningShuffle(context, this.aggregation.cells, sizes, (rows) =>
+      this.held.add(rows),
+    );
   }
 
   inlet(into: Into): Operator {
@@ -51,8 +54,8 @@ export class AggregateStore implements LocalStore {
     return Object.assign(combiner, { settle });
   }
 
-  seal(): Promise<void> {
-    this.shuffle.channel.close();
+  async seal(): Promise<void> {
+    await this.shuffle.close();
     return this.held.seal(this.context.pace);
   }
 

@@ -38,7 +38,7 @@ export class Combiner implements Operator {
   constructor(
     private readonly into: Into,
     private readonly cells: readonly Cell[],
-    private readonly shuffle: Shuffle,
+    private readonly shuffle: Pick<Shuffle, "send">,
     private readonly capacity: number,
     private readonly fast: boolean,
   ) {

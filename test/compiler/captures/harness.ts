@@ -5,7 +5,7 @@ import * as R from "rankflow";
 import { run } from "rankflow/runtime";
 
 const numbers = [...Array(12).keys()];
-const threads = new Set<number>();
+const threads = new Set<string>();
 
 export async function check(name: string, body: () => Promise<void>): Promise<void> {
   const fault = await body().then(
@@ -21,13 +21,17 @@ export async function onRanks<A, B>(items: A[], f: R.Remote<(item: A) => B>): Pr
     R.pipe(
       R.fromIterable(items.map((item, at) => ({ item, at }))),
       R.groupBy(({ at }) => at),
-      R.mapGroups((at, [{ item }]) => ({ at, result: f(item), threadId })),
+      R.mapGroups((at, [{ item }]) => ({
+        at,
+        result: f(item),
+        thread: `${process.pid} ${threadId}`,
+      })),
       R.collect,
     ),
     { ranks: 3 },
   );
   threads.clear();
-  for (const result of results) threads.add(result.threadId);
+  for (const result of results) threads.add(result.thread);
   return results.sort((a, b) => a.at - b.at).map(({ result }) => result);
 }
 

@@ -14,9 +14,9 @@ export class FrameSize {
     this.rows = Math.min(16, Math.ceil(this.bytes / 8));
   }
 
-  learn(rows: number, parcel: Parcel): Parcel {
+  learn(rows: number, parcel: Parcel, most = MAX_ROWS): Parcel {
     const fitting = Math.ceil((this.bytes * rows) / bytesIn(parcel));
-    this.rows = Math.min(fitting, this.rows * 8, MAX_ROWS);
+    this.rows = Math.min(fitting, this.rows * 8, most);
     return parcel;
   }
 }

@@ -22,6 +22,16 @@ export function prefetch(lane: Int32Array, indices: Int32Array, from: number, to
   fetched[0] = bits;
 }
 
+const LINE_BYTES = 64;
+
+/** Brings a whole array into the cache, in order, which is far cheaper than line by line at random. */
+export function warm({ buffer, byteOffset, byteLength }: Typed): void {
+  const bytes = new Uint8Array(buffer, byteOffset, byteLength);
+  let bits = 0;
+  for (let at = 0; at < byteLength; at += LINE_BYTES) bits ^= bytes[at];
+  fetched[0] = bits;
+}
+
 /** The indices of `targets`, in order within each target, and where each target's run starts. */
 export function groupIndices(
   targets: Int32Array,

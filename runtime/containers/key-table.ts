@@ -1,9 +1,10 @@
+import { warm } from "./columns.js";
 import { DenseIndex } from "./dense-index.js";
 import { isSmallInteger, KeyList } from "./key-list.js";
 
 /** How many keys' cache lines are asked for before any is probed. */
 const LOOKAHEAD = 128;
-const CACHED_CELLS = 2 ** 16;
+const CACHED_CELLS = 2 ** 19;
 
 function scramble(code: number): number {
   const bits = Math.imul(code ^ (code >>> 16), 0x21f0aaad);
@@ -41,6 +42,11 @@ export class KeyTable {
     this.cells.fill(0);
     this.keys.clear();
     this.denseSize = -1;
+  }
+
+  /** Before many lookups in a table that fits in the cache. */
+  warm(): void {
+    for (const array of [this.cells, this.keys.offsets, this.keys.units]) warm(array);
   }
 
   /** Adds the key if it is new. */

@@ -52,7 +52,8 @@ export class Shuffle {
   /** Copies the chosen rows into a parcel that the receiver understands. */
   seal({ keys, lanes }: KeyedRows, indices: Int32Array): Parcel {
     const picked = [...keys.toLanes(indices), ...lanes.map((lane) => pick(lane, indices))];
-    return this.frame.learn(indices.length, this.comm.wire.seal(picked));
+    const most = this.options.partitions && lanes.every(ArrayBuffer.isView) ? Infinity : undefined;
+    return this.frame.learn(indices.length, this.comm.wire.seal(picked), most);
   }
 
   send(rows: KeyedRows, tag = 0): void {

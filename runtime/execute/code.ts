@@ -1,7 +1,8 @@
 // Builds the source of one fused loop. Nothing of the user's enters it but field names, as JSON
 // strings: handlers and every other value are bound to generated names.
 import type { Handler } from "../../src/handler.js";
-import type { Shape } from "../wire/shapes.js";
+import { isUnused } from "../../src/summary.js";
+import { keysOf, type Shape } from "../wire/shapes.js";
 import { notANumber } from "./blame.js";
 import { Facts, type WordVariables } from "./facts.js";
 import { ValueMemo } from "./word-memo.js";
@@ -52,14 +53,15 @@ export class Code {
 
   /** Variables for the parts of a value that is known to have this shape. */
   partsOf(value: string, shape: Shape): string[] {
-    const keys = typeof shape === "number" ? [...Array(shape).keys()] : shape;
-    return keys.map((key) => this.constant("part", `${value}[${JSON.stringify(key)}]`));
+    return keysOf(shape).map((key) => this.constant("part", `${value}[${key}]`));
   }
 
   /** The entry for the current word in a memo of its dictionary. */
-  memoEntry(memo: object, { dictionary, id }: WordVariables): string {
+  memoEntry(memo: object, { dictionary, id, ids }: WordVariables): string {
     const name = this.fresh("memo");
-    this.setUp.push(`const ${name} = ${this.bind("memos", memo)}.for(${dictionary});`);
+    this.setUp.push(
+      `const ${name} = ${this.bind("memos", memo)}.for(${dictionary}, ${ids}, from, to);`,
+    );
     return `${name}[${id}]`;
   }
 
@@ -72,7 +74,8 @@ export class Code {
   /** To be used in the next statement. */
   callExpression(handler: Handler, ...args: string[]): string {
     this.enter(handler);
-    return `${this.bind("handler", handler.code)}(${args.join(", ")})`;
+    const given = args.map((arg, at) => (isUnused(handler.use(at)) ? "undefined" : arg));
+    return `${this.bind("handler", handler.code)}(${given.join(", ")})`;
   }
 
   /** A pure handler that looks at one word only is called once for each distinct word. */
@@ -80,8 +83,9 @@ export class Code {
     const call = this.callExpression(handler, ...args);
     const word = args.length === 1 ? this.facts.wordDeciding(handler, args[0]) : undefined;
     this.facts.afterCalling(handler);
-    if (!word) return this.constant("value", call);
-    const value = this.fresh("value");
+    const value = word ? this.fresh("value") : this.constant("value", call);
+    this.facts.shapes.set(value, handler.summary?.shape);
+    if (!word) return value;
     const entry = this.memoEntry(new ValueMemo(), word);
     this.line(`let ${value} = ${entry};`);
     // An object is made afresh each time, since whoever gets it may change it.

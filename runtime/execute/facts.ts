@@ -2,10 +2,11 @@ import type { Handler } from "../../src/handler.js";
 import { isUnused, type Use, useOfProperty } from "../../src/summary.js";
 import type { Shape } from "../wire/shapes.js";
 
-/** A dictionary column's variables: the current word, its id, and the dictionary. */
+/** A dictionary column's variables: the current word, its id, all ids, and the dictionary. */
 export interface WordVariables {
   readonly word: string;
   readonly id: string;
+  readonly ids: string;
   readonly dictionary: string;
 }
 
@@ -17,6 +18,9 @@ export class Facts {
   private readonly parts = new Map<string, ReadonlyMap<string, string>>();
   /** Variables whose value is a function of one word. */
   private readonly decided = new Map<string, WordVariables>();
+
+  /** Results of handlers that always give one shape. Unlike the above, the same for every layout. */
+  readonly shapes = new Map<string, Shape | undefined>();
 
   addWord(variables: WordVariables): string {
     this.words.push(variables);
@@ -48,6 +52,7 @@ export class Facts {
   /** A handler that is not known to be pure may have changed any object that it was given. */
   afterCalling(handler: Handler): void {
     if (handler.summary?.pure) return;
+    this.shapes.clear();
     this.decided.clear();
     const flat = this.parts.size <= 1;
     if (!(flat && handler.summary?.uses.every((use) => use !== "all"))) this.forgetObjects();
@@ -55,6 +60,7 @@ export class Facts {
 
   /** For when items go where they may be changed. */
   forgetObjects(): void {
+    this.shapes.clear();
     this.decided.clear();
     if (this.parts.has(this.row ?? "")) this.row = undefined;
     this.parts.clear();

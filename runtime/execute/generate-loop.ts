@@ -42,7 +42,7 @@ function emitItem(code: Code, vector: Vector, path: string): string {
   );
   const id = code.constant("id", `${column}[i]`);
   // Not a variable, so that a word whose results are remembered is never fetched.
-  return code.facts.addWord({ word: `${words}[${id}]`, id, dictionary });
+  return code.facts.addWord({ word: `${words}[${id}]`, id, ids: column, dictionary });
 }
 
 type Factory = (bound: readonly unknown[]) => Loop;

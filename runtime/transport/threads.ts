@@ -1,4 +1,4 @@
-// Ranks on threads of one process. Frames are transferred over a port for each pair. Each rank has
+// Ranks on threads of one process. Frames go over a port for each pair. Each rank has
 // a counter in shared memory that senders raise, so that looking for a frame costs one load and a
 // rank can sleep without returning to its event loop.
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
@@ -46,7 +46,9 @@ export class ThreadTransport implements Transport {
   }
 
   send(to: number, frame: Uint8Array): void {
-    this.seat.ports[to]!.postMessage(frame, [frame.buffer as ArrayBuffer]);
+    // Copied, not transferred: once any buffer has been detached, V8 checks for that on every
+    // typed-array access in the thread, which costs far more than the copy.
+    this.seat.ports[to]!.postMessage(frame);
     this.ring(to);
   }
 

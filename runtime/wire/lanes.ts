@@ -225,7 +225,7 @@ export interface LaneOptions {
   readonly columnar: boolean;
 }
 
-/** The result owns its buffer, so it can be transferred. A typed lane arrives as the same type. */
+/** The result owns its buffer. A typed lane arrives as the same type. */
 export function packLanes(lanes: readonly Vector[], options: LaneOptions): Uint8Array {
   const writer = new Writer(options.classes);
   const layouts = lanes.map((lane) => {

@@ -19,6 +19,13 @@ export function literal(shape: Shape, parts: readonly string[]): string {
   return `{ ${shape.map((name, at) => `${key(name)}: ${parts[at]}`).join(", ")} }`;
 }
 
+/** The source of each property's key. */
+export function keysOf(shape: Shape): string[] {
+  return (typeof shape === "number" ? [...Array(shape).keys()] : shape).map((key) =>
+    JSON.stringify(key),
+  );
+}
+
 export function isPlainArray(item: unknown): item is unknown[] {
   return (
     Array.isArray(item) &&
@@ -37,7 +44,7 @@ function isRecordOf(item: unknown, names: readonly string[]): boolean {
 }
 
 function generate(shape: Shape): ShapeCode {
-  const keys = typeof shape === "number" ? Array.from({ length: shape }, (_, at) => at) : shape;
+  const keys = keysOf(shape);
   const columns = keys.map((_, at) => `c${at}`);
   const fits =
     typeof shape === "number"
@@ -57,7 +64,7 @@ function generate(shape: Shape): ShapeCode {
       for (let i = 0; i < items.length; i++) {
         const item = items[i];
         if (!(${fits})) return undefined;
-        ${keys.map((key, at) => `c${at}[i] = item[${JSON.stringify(key)}];`).join(" ")}
+        ${keys.map((key, at) => `c${at}[i] = item[${key}];`).join(" ")}
       }
       return [${columns}];
     },

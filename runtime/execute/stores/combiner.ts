@@ -2,6 +2,7 @@ import type { Into } from "../../../src/plan/plan.js";
 import { grown } from "../../containers/columns.js";
 import { KeyTable } from "../../containers/key-table.js";
 import type { Shuffle } from "../../containers/shuffle.js";
+import { keysOf, literal, type Shape } from "../../wire/shapes.js";
 import { ones } from "../../wire/vector.js";
 import type { Memory } from "../../spill/memory.js";
 import { weighKeys } from "../../spill/spread.js";
@@ -17,7 +18,7 @@ const RESPITE = 32;
 /** Objects cost far more to send than numbers, so more of them are kept. */
 const OBJECT_FACTOR = 8;
 /** Rows that are not combined are sent while they are still in the cache. */
-const UNCOMBINED_DIVISOR = 16;
+const UNCOMBINED_DIVISOR = 8;
 const FIRST_LIMIT = 1024;
 
 /**
@@ -62,12 +63,20 @@ export class Combiner implements Operator {
     const lanes = this.cells.map(() => code.fresh("states"));
     const loads = lanes.map((lane, at) => `${lane} = ${self}.states[${at}];`);
     code.setUp.push(...loads.map((load) => `let ${load}`));
+    const inPlace = this.cells.map((cell, at) =>
+      shapeInPlace(cell, code.facts.shapes.get(inputs[at])),
+    );
     const update = (isFirst: boolean): void =>
       this.cells.forEach((cell, at) => {
         const state = `${lanes[at]}[${slot}]`;
-        code.line(
-          `${state} = ${updated(code, cell, isFirst ? undefined : state, inputs[at], value)};`,
-        );
+        const shape = inPlace[at];
+        if (shape !== undefined && isFirst) {
+          return code.line(`${state} = ${literal(shape, code.partsOf(inputs[at], shape))};`);
+        }
+        const before = isFirst ? undefined : code.constant("state", state);
+        const after = code.constant("state", updated(code, cell, before, inputs[at], value));
+        if (shape === undefined) return code.line(`${state} = ${after};`);
+        for (const key of keysOf(shape)) code.line(`${before}[${key}] = ${after}[${key}];`);
       });
     if (this.into.key) code.onKey?.(`${code.bind("table", this.table)}.keys.keyAt(${slot})`);
     code.line(`${self}.rows++;`);
@@ -124,6 +133,17 @@ export class Combiner implements Operator {
         this.states[at] = grown(states, limit, 1);
     });
   }
+}
+
+/**
+ * Where values and results are literals of one shape and the combine only reads them, the state is
+ * our own copy, and each result is written into it. Then neither is ever allocated.
+ */
+function shapeInPlace(cell: Cell, ofValue: Shape | undefined): Shape | undefined {
+  if (cell.kind !== "state" || cell.first) return undefined;
+  const { pure, shape } = cell.adder.summary ?? {};
+  const onlyReads = pure && cell.adder.use(0) !== "all";
+  return onlyReads && JSON.stringify(shape) === JSON.stringify(ofValue) ? shape : undefined;
 }
 
 function updated(

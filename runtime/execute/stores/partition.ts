@@ -1,4 +1,4 @@
-import { grown } from "../../containers/columns.js";
+import { grown, warm } from "../../containers/columns.js";
 import type { KeyList } from "../../containers/key-list.js";
 import { KeyTable } from "../../containers/key-table.js";
 import type { Lane } from "../../wire/vector.js";
@@ -59,6 +59,11 @@ export class Partition {
   }
 
   mergeWaiting(): void {
+    const rows = this.waiting.reduce((sum, { from, to }) => sum + to - from, 0);
+    if (rows > 1024 + this.table.size / 4) {
+      this.table.warm();
+      for (const states of this.states) if (!Array.isArray(states)) warm(states);
+    }
     for (const partials of this.waiting.splice(0)) this.merge(partials);
   }
 

@@ -1,8 +1,8 @@
 // Runs every *.test.js under test/, each in its own process and under a time limit.
 // Usage: node test/run.js [PART_OF_A_PATH…]
 import { execFile } from "node:child_process";
-import { readdirSync } from "node:fs";
-import { availableParallelism } from "node:os";
+import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -13,11 +13,13 @@ const files = readdirSync(folder, { recursive: true })
   .filter((file) => file.endsWith(".test.js") && !file.includes("node_modules"))
   .filter((file) => wanted.length === 0 || wanted.some((part) => file.includes(part)))
   .sort();
+const RANKFLOW_CACHE = mkdtempSync(join(tmpdir(), "rankflow-cache-"));
+const env = { ...process.env, NO_COLOR: "1", RANKFLOW_CACHE };
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
 function runFile(file) {
   const started = Date.now();
-  const options = { timeout: LIMIT_MS, maxBuffer: 1 << 28, env: { ...process.env, NO_COLOR: "1" } };
+  const options = { timeout: LIMIT_MS, maxBuffer: 1 << 28, env };
   return new Promise((resolve) => {
     execFile(process.execPath, [join(folder, file)], options, (error, stdout, stderr) => {
       const figure = (label) => Number(new RegExp(`${label}: +(\\d+)`).exec(stdout)?.[1] ?? 0);
@@ -41,5 +43,6 @@ await Promise.all(
     while (files.length > 0) await runFile(files.shift());
   }),
 );
+rmSync(RANKFLOW_CACHE, { recursive: true, force: true });
 console.log(`${totals.passed} passed, ${totals.failed} failed, ${totals.skipped} skipped`);
 process.exitCode = totals.failed > 0 || totals.passed === 0 ? 1 : 0;

@@ -1,6 +1,7 @@
 // What the parts of a plan are called, in text and in diagrams.
 import { type Handler, handlersIn } from "../handler.js";
 import { describeHandler } from "../remote.js";
+import { eitherUse, type Summary, unused, type Use } from "../summary.js";
 import type { Input, Op, Plan, Result, Store, StoreId } from "./plan.js";
 
 /** Its role and, once compiled, where it is written and what it captures. */
@@ -10,6 +11,27 @@ export function handlerLabel({ role, code, builtIn }: Handler): string {
   if (!info) return `${role} (not compiled)`;
   const captures = info.captures.length > 0 ? `, captures ${info.captures.join(", ")}` : "";
   return `${role} at ${info.location}${captures}`;
+}
+
+function pathsOf(use: Use, prefix = ""): string[] {
+  if (use === "all") return [prefix || "all"];
+  return use.flatMap(([name, inner]) => pathsOf(inner, prefix ? `${prefix}.${name}` : name));
+}
+
+/** Adds what the compiler proved, which decides the fast paths that the handler gets. */
+export function summarisedLabel(handler: Handler): string {
+  const { summary, code } = handler;
+  if (handler.builtIn || typeof code !== "function" || !describeHandler(code))
+    return handlerLabel(handler);
+  const { uses, pure, shape }: Summary = summary ?? { uses: ["all"] };
+  const facts = [
+    `reads ${pathsOf(uses.reduce(eitherUse, unused)).join(", ") || "nothing"}`,
+    pure ? "pure" : "not known to be pure",
+    ...(shape === undefined
+      ? []
+      : [`gives ${typeof shape === "number" ? `an array of ${shape}` : `{${shape.join(", ")}}`}`]),
+  ];
+  return `${handlerLabel(handler)} [${facts.join("; ")}]`;
 }
 
 export function storeLabel(plan: Plan, id: StoreId): string {
@@ -70,16 +92,20 @@ export function resultLabel(plan: Plan, result: Result): string {
 }
 
 /** A heading, and a line for each handler that the heading does not name. */
-export function opLabel(plan: Plan, op: Op): [heading: string, ...handlers: string[]] {
+export function opLabel(
+  plan: Plan,
+  op: Op,
+  label = handlerLabel,
+): [heading: string, ...handlers: string[]] {
   switch (op.kind) {
     case "into": {
       const store = plan.stores[op.store];
-      const handlers = [...handlersIn(op), ...handlersIn(store)].map(handlerLabel);
+      const handlers = [...handlersIn(op), ...handlersIn(store)].map((handler) => label(handler));
       return [`${movements[store.kind]} ${storeLabel(plan, op.store)}`, ...handlers];
     }
     case "probe": {
       const heading = `${op.mode} join: look up in ${storeLabel(plan, op.store)}, async if it is partitioned`;
-      return [heading, handlerLabel(op.key)];
+      return [heading, label(op.key)];
     }
     case "side":
       return [`pair with ${resultLabel(plan, op.result)}, broadcast`];
@@ -88,6 +114,6 @@ export function opLabel(plan: Plan, op: Op): [heading: string, ...handlers: stri
     case "index":
       return ["pair with index"];
     default:
-      return [op.f.builtIn ? `${op.kind} ${handlerLabel(op.f)}` : handlerLabel(op.f)];
+      return [op.f.builtIn ? `${op.kind} ${handlerLabel(op.f)}` : label(op.f)];
   }
 }

@@ -1,4 +1,11 @@
-import { handlerLabel, inputLabel, opLabel, resultLabel, storeLabel } from "./labels.js";
+import {
+  handlerLabel,
+  inputLabel,
+  opLabel,
+  resultLabel,
+  storeLabel,
+  summarisedLabel,
+} from "./labels.js";
 import { type Phase, phasesOf, type Plan, type Route, type Stage } from "./plan.js";
 
 const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
@@ -9,7 +16,7 @@ export function printPlan(plan: Plan, notes: (phase: Phase) => readonly string[]
 
   function routes(list: readonly Route[]): string[] {
     const branches = list.map(({ op, next }) => {
-      const [heading, ...handlers] = opLabel(plan, op);
+      const [heading, ...handlers] = opLabel(plan, op, summarisedLabel);
       return [heading, ...indented(handlers), ...routes(next)];
     });
     return list.length === 1 ? branches[0] : branches.flatMap((b) => ["branch", ...indented(b)]);

@@ -15,6 +15,7 @@ import { Clock } from "./clock.js";
 import { Codec } from "./code/codec.js";
 import type { Commons } from "./code/commons.js";
 import type { Uncompiled } from "./code/uncompiled.js";
+import { Phases } from "./collections/phases.js";
 import { Callbacks } from "./messages/callbacks.js";
 import { Calls } from "./messages/calls.js";
 import { Dispatcher } from "./messages/dispatcher.js";
@@ -52,6 +53,7 @@ export class Host {
   readonly post: Post;
   readonly epochs: Epochs;
   readonly triggers = new Triggers(this);
+  readonly phases = new Phases(this);
   readonly watchdog: Watchdog;
   readonly calls: Calls;
   readonly callbacks: Callbacks;
@@ -99,7 +101,9 @@ export class Host {
     const held = early
       ? `, and holds messages from rank ${early.from}, which has created more containers`
       : "";
-    return `waits for ${[...all].slice(0, 4).join(" and ")}${held}`;
+    const stranded = this.phases.stranded();
+    const unclaimed = stranded ? `, and holds ${stranded}` : "";
+    return `waits for ${[...all].slice(0, 4).join(" and ")}${held}${unclaimed}`;
   }
 
   /** Gives a new shared object its id. */
@@ -209,6 +213,7 @@ export class Host {
     this.clock.stopWaiting();
     this.triggers.setInBarrier(false);
     this.barriers++;
+    this.phases.expectDelivered();
   }
 
   /** Only inside the `work` of `settled`. */

@@ -5,9 +5,11 @@ import type { Collective } from "../comm/tree.js";
 import { KeyTable } from "../containers/key-table.js";
 import { isObject } from "../shipping/origin.js";
 import { registry } from "../shipping/registry.js";
+import type * as Movable from "./api/collections.js";
 import type { Callback, Comm, Group, PerRank, Stats } from "./api/comm.js";
 import type * as Keyed from "./api/containers.js";
 import type { DistributedArray, DistributedVector, NumericArray, Window } from "./api/indexed.js";
+import { denseCollection, sparseCollection } from "./collections/create.js";
 import { RankArray } from "./containers/array.js";
 import { RankBag } from "./containers/bag.js";
 import { RankCountingSet, RankMultiSet } from "./containers/counted.js";
@@ -156,6 +158,10 @@ export class RankComm extends Team implements Comm {
     return this.host.settled("run", () => runPipeline(this.host, job));
   }
 
+  nextPhase(options: Movable.PhaseOptions = {}): Promise<Movable.PhaseReport> {
+    return this.host.phases.next(options);
+  }
+
   group(members: Iterable<number>): Group {
     const ranks = this.listOf("group", members);
     expect("group", "the members", ranks, {
@@ -226,6 +232,20 @@ export class RankComm extends Team implements Comm {
   window<T extends NumericArray>(local: T): Window<T> {
     expect("window", "the argument", local, aNumericArray);
     return this.host.faceOf(new RankWindow(this.host, this.ownCopy("window", local)));
+  }
+
+  collection<I extends Movable.Index, State>(
+    shape: Movable.Shape,
+    create: (index: I) => State,
+    options: Movable.CollectionOptions<I, State> = {},
+  ): Movable.Collection<I, State> {
+    return denseCollection(this.host, shape, create, options);
+  }
+
+  sparseCollection<I extends Movable.Index, State>(
+    options: Movable.CollectionOptions<I, State> = {},
+  ): Movable.Collection<I, State> {
+    return sparseCollection(this.host, options);
   }
 
   protected *ranks(): Iterable<number> {

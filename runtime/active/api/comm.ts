@@ -3,6 +3,15 @@
 import type { Job } from "../../../src/job.js";
 import type { Remote } from "../../../src/remote.js";
 import type {
+  Collection,
+  CollectionOptions,
+  Index,
+  IndexIn,
+  PhaseOptions,
+  PhaseReport,
+  Shape,
+} from "./collections.js";
+import type {
   Bag,
   CountingSet,
   DisjointSet,
@@ -124,6 +133,8 @@ export interface Comm extends Collectives {
   localStats(): Stats;
   /** Collective: runs a pipeline on these ranks, and gives each its result. Its flows may be containers'. */
   run<A>(job: Job<A>): Promise<A>;
+  /** Collective, after a barrier: ends a phase, and moves collections' elements to even out their load. */
+  nextPhase(options?: PhaseOptions): Promise<PhaseReport>;
 
   // Every rank creates these, in the same order.
   /** The given ranks, in that order. */
@@ -144,4 +155,14 @@ export interface Comm extends Collectives {
   vector<A>(): DistributedVector<A>;
   /** Opens this rank's `local` to the others. Lengths may differ between ranks. */
   window<T extends NumericArray>(local: T): Window<T>;
+  /** An element for each index within `shape`. It starts as a copy of what `create` gives on its rank. */
+  collection<Of extends Shape, State>(
+    shape: Of,
+    create: (index: IndexIn<Of>) => State,
+    options?: CollectionOptions<IndexIn<Of>, State>,
+  ): Collection<IndexIn<Of>, State>;
+  /** A collection that starts empty, and takes any index. */
+  sparseCollection<I extends Index, State>(
+    options?: CollectionOptions<I, State>,
+  ): Collection<I, State>;
 }

@@ -1,0 +1,165 @@
+// The end of a phase: weigh the elements of all collections, let a balancer deal them out, make its
+// moves if they pay, and anchor every element where it then is.
+import { RunError } from "../../run-error.js";
+import type { PhaseOptions, PhaseReport } from "../api/collections.js";
+import type { Host } from "../host.js";
+import { misuse } from "../misuse.js";
+import { combined } from "../team.js";
+import { centrally, usersPlacer } from "./balancers/central.js";
+import { gossip } from "./balancers/gossip.js";
+import { greedy } from "./balancers/greedy.js";
+import { loadOf, type Piece, TOLERANCE } from "./balancers/piece.js";
+import { Replay } from "./balancers/replay.js";
+import type { RankCollection } from "./collection.js";
+import { Kind } from "./letter.js";
+import { type PhaseTerms, termsOf, wordsFor } from "./phase-options.js";
+import { Recorder } from "./recorder.js";
+import { estimateBytes } from "./state-size.js";
+
+/** What phases need of a collection, whatever its types. */
+type Member = Pick<
+  RankCollection,
+  "name" | "space" | "residents" | "router" | "loadOf" | "pause" | "resume"
+>;
+
+/** What a move takes besides its bytes: the request, packing and unpacking, and the notices. */
+const SECONDS_A_MOVE = 20e-6;
+
+const costOf = (pieces: readonly Piece[]): number => pieces.reduce((sum, p) => sum + p.cost, 0);
+
+export class Phases {
+  /** Of the phase under way. */
+  number = 0;
+  private readonly collections = new Map<string, Member>();
+  private readonly recorders = new Map<string, Recorder>();
+  private readonly replays = new Map<string, Replay>();
+
+  constructor(private readonly host: Host) {}
+
+  add(collection: Member): void {
+    if (this.collections.has(collection.name)) {
+      const message = `Two collections have the name "${collection.name}". Give each its own.`;
+      throw this.host.comm.fail(misuse("BAD_ARGUMENT", message));
+    }
+    this.collections.set(collection.name, collection);
+  }
+
+  /** In words, a message that waits on this rank for its element to be inserted. */
+  stranded(): string | undefined {
+    for (const { router } of this.collections.values()) {
+      const words = router.stranded();
+      if (words) return words;
+    }
+    return undefined;
+  }
+
+  /** After a barrier, when no insertion is on its way. */
+  expectDelivered(): void {
+    const words = this.stranded();
+    if (!words) return;
+    const message =
+      `A barrier found ${words}. Insert the element before the barrier, and erase one only ` +
+      "when its messages have run.";
+    throw this.host.comm.fail(new RunError("NO_SUCH_ELEMENT", message));
+  }
+
+  next(options: PhaseOptions): Promise<PhaseReport> {
+    const terms = termsOf(options);
+    // One that is created before this call has its turn may not exist on every rank yet.
+    const members = [...this.collections.values()];
+    return this.host.settled("nextPhase", () => this.finish(members, terms), wordsFor(terms));
+  }
+
+  private async finish(members: readonly Member[], terms: PhaseTerms): Promise<PhaseReport> {
+    const { host, number: phase } = this;
+    for (const member of members) member.pause();
+    await host.barrier();
+
+    const own = members.flatMap((member) => this.weigh(member, terms));
+    const largest = own.reduce((most, { load }) => Math.max(most, load), 0);
+    const [total, before, longest] = await this.tally(loadOf(own), loadOf(own), largest);
+    const meanLoad = total / host.comm.size;
+    const hand = await this.deal(own, terms, Math.max(meanLoad, longest), before);
+
+    const isGuest = (piece: Piece): boolean => piece.rank !== host.comm.rank;
+    const guests = hand.filter(isGuest);
+    const effort = costOf(guests) + costOf(own) - costOf(hand.filter((piece) => !isGuest(piece)));
+    const [moves, after, cost] = await this.tally(guests.length, loadOf(hand), effort);
+    const pays = moves > 0 && (terms.force || (before - after) * terms.horizon > cost);
+    if (pays) await this.fetch(guests);
+    if (terms.record) await this.record(terms.record, own, pays ? guests : []);
+
+    for (const { router } of members) router.announce();
+    await host.barrier();
+    for (const member of members) {
+      member.router.reanchor();
+      for (const resident of member.residents.byId.values()) resident.milliseconds = 0;
+      member.resume();
+    }
+    this.number++;
+    const [heaviestAfter, moved] = pays ? [after, moves] : [before, 0];
+    return { phase, meanLoad, heaviestBefore: before, heaviestAfter, moved, declined: moves - moved };
+  }
+
+  private weigh(member: Member, terms: PhaseTerms): Piece[] {
+    const { rank } = this.host.comm;
+    const needsSize = terms.balancer !== "none" || terms.record !== undefined;
+    return this.host.dispatcher.exclusively(() =>
+      Array.from(member.residents.byId.values(), (resident) => {
+        const load = member.loadOf(resident);
+        const bytes = needsSize ? estimateBytes(resident.state) : 0;
+        const cost = SECONDS_A_MOVE + bytes / terms.bytesPerSecond;
+        const pinned = load * terms.horizon <= (terms.force ? 0 : cost);
+        return { collection: member.name, index: resident.index, rank, load, bytes, cost, pinned };
+      }),
+    );
+  }
+
+  /** Over all ranks: the sum of the first, and the greatest of each other. */
+  private tally(...figures: number[]): Promise<number[]> {
+    return combined(this.host.step("nextPhase"), figures, (left, right) =>
+      left.map((figure, at) => (at === 0 ? figure + right[at] : Math.max(figure, right[at]))),
+    );
+  }
+
+  /** The pieces that this rank should have. No rank's load can be brought below `goal`. */
+  private deal(
+    own: Piece[],
+    { balancer }: PhaseTerms,
+    goal: number,
+    heaviest: number,
+  ): Piece[] | Promise<Piece[]> {
+    const { host, number, replays } = this;
+    const { size } = host.comm;
+    if (typeof balancer === "function") {
+      return centrally(host, own, usersPlacer(host, balancer, number));
+    }
+    if (typeof balancer === "object") {
+      const path = balancer.replay;
+      return centrally(host, own, (pieces) => {
+        if (!replays.has(path)) replays.set(path, new Replay(path, size));
+        return replays.get(path)!.placerFor(number)(pieces);
+      });
+    }
+    if (balancer === "none" || heaviest <= goal * TOLERANCE) return own;
+    if (balancer === "gossip") return gossip(host, own, goal, number);
+    return centrally(host, own, (pieces) => greedy(pieces, size, goal));
+  }
+
+  private fetch(guests: readonly Piece[]): Promise<void> {
+    for (const { collection, index } of guests) {
+      const { router, space } = this.collections.get(collection)!;
+      router.send(space.keyOf(index, collection), Kind.Migrate, undefined, [this.host.comm.rank]);
+    }
+    return this.host.barrier();
+  }
+
+  private async record(folder: string, own: Piece[], arrived: Piece[]): Promise<void> {
+    const { host, recorders } = this;
+    const { rank, size } = host.comm;
+    const here = arrived.map(({ collection, index }) => ({ collection, index, to: rank }));
+    const moves = await host.step("record").up(here, (left, right) => left.concat(right));
+    if (!recorders.has(folder)) recorders.set(folder, new Recorder(folder, rank, size));
+    recorders.get(folder)!.add(this.number, own, moves);
+  }
+}

@@ -1,4 +1,11 @@
-export type { Balancer, Collection, CollectionOptions, ElementLoad, PhaseOptions, PhaseReport } from "./api/collections.js";
+export type {
+  Balancer,
+  Collection,
+  CollectionOptions,
+  ElementLoad,
+  PhaseOptions,
+  PhaseReport,
+} from "./api/collections.js";
 export type { Callback, Collectives, Comm, Group, PerRank, Stats } from "./api/comm.js";
 export type {
   Bag,

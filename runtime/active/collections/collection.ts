@@ -12,6 +12,9 @@ import { type Resident, Residents } from "./residents.js";
 import { Router } from "./router.js";
 import { DenseSpace, type Key, showIndex, type Space } from "./space.js";
 
+/** The collectives in which users' code is expected to send. The others stay paused to their end. */
+const SENDING = ["forAll", "fill"];
+
 /** One rank's part of a collection. */
 export class RankCollection<I extends Index = Index, State = unknown>
   extends RankContainer<readonly [I, State]>
@@ -79,6 +82,7 @@ export class RankCollection<I extends Index = Index, State = unknown>
     expect("call", "the handler", handler, aFunction);
     const key = this.space.keyOf(index, this.name);
     const code = handler as unknown as Code;
+    this.host.comm.trace?.touched(this.name, index);
     if (!this.deferred) return this.router.call(key, code, args);
     return new Promise((resolve) =>
       this.unlessPaused(code, args, (copy, values) => resolve(this.router.call(key, copy, values))),
@@ -134,17 +138,11 @@ export class RankCollection<I extends Index = Index, State = unknown>
     return this.gatherSorted();
   }
 
-  override clear(): Promise<void> {
-    return super.settled("clear", async () => {
-      this.pause();
-      await this.host.barrier();
-      this.localClear();
-      this.resume();
-    });
-  }
-
   localItems(): Iterable<readonly [I, State]> {
-    return Array.from(this.residents.byId.values(), ({ index, state }) => [index as I, state as State]);
+    return Array.from(this.residents.byId.values(), ({ index, state }) => [
+      index as I,
+      state as State,
+    ]);
   }
 
   /** The element's seconds in this phase. */
@@ -177,8 +175,11 @@ export class RankCollection<I extends Index = Index, State = unknown>
     return super.settled(name, async () => {
       this.pause();
       await this.host.barrier();
-      this.resume();
-      return work();
+      const sends = SENDING.includes(name);
+      if (sends) this.resume();
+      const result = await work();
+      if (!sends) this.resume();
+      return result;
     });
   }
 
@@ -202,6 +203,7 @@ export class RankCollection<I extends Index = Index, State = unknown>
 
   private send(index: I, kind: Kind, code: Code | undefined, values: readonly unknown[]): void {
     const key = this.space.keyOf(index, this.name);
+    this.host.comm.trace?.touched(this.name, index);
     if (!this.deferred) return this.router.send(key, kind, code, values);
     this.unlessPaused(code, values, (copy, copies) => this.router.send(key, kind, copy, copies));
   }

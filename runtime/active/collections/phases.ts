@@ -29,7 +29,7 @@ const costOf = (pieces: readonly Piece[]): number => pieces.reduce((sum, p) => s
 
 export class Phases {
   /** Of the phase under way. */
-  number = 0;
+  private number = 0;
   private readonly collections = new Map<string, Member>();
   private readonly recorders = new Map<string, Recorder>();
   private readonly replays = new Map<string, Replay>();
@@ -83,7 +83,8 @@ export class Phases {
 
     const isGuest = (piece: Piece): boolean => piece.rank !== host.comm.rank;
     const guests = hand.filter(isGuest);
-    const effort = costOf(guests) + costOf(own) - costOf(hand.filter((piece) => !isGuest(piece)));
+    const kept = hand.filter((piece) => !isGuest(piece));
+    const effort = costOf(guests) + costOf(own) - costOf(kept);
     const [moves, after, cost] = await this.tally(guests.length, loadOf(hand), effort);
     const pays = moves > 0 && (terms.force || (before - after) * terms.horizon > cost);
     if (pays) await this.fetch(guests);
@@ -97,8 +98,21 @@ export class Phases {
       member.resume();
     }
     this.number++;
+    if (terms.balancer !== "none") {
+      const [now, left] = pays ? [hand, own.length - kept.length] : [own, 0];
+      const loads = { before: loadOf(own), after: loadOf(now) };
+      host.comm.trace?.balanced({ balancer: terms.strategy, ...loads, moved: left });
+    }
+    host.comm.trace?.nextPhase();
     const [heaviestAfter, moved] = pays ? [after, moves] : [before, 0];
-    return { phase, meanLoad, heaviestBefore: before, heaviestAfter, moved, declined: moves - moved };
+    return {
+      phase,
+      meanLoad,
+      heaviestBefore: before,
+      heaviestAfter,
+      moved,
+      declined: moves - moved,
+    };
   }
 
   private weigh(member: Member, terms: PhaseTerms): Piece[] {

@@ -84,7 +84,7 @@ export class Recorder {
       work();
     } catch (cause) {
       throw new RunError(
-        "CANNOT_WRITE",
+        "UNWRITABLE_OUTPUT",
         `nextPhase cannot record in ${this.folder}: ${(cause as Error).message}. ` +
           "Give a folder that every rank can write to.",
         { cause },

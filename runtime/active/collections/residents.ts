@@ -81,7 +81,12 @@ export class Residents {
   }
 
   /** As `run`, at no charge. */
-  read({ state, index }: Resident, role: string, code: unknown, values: readonly unknown[]): unknown {
+  read(
+    { state, index }: Resident,
+    role: string,
+    code: unknown,
+    values: readonly unknown[],
+  ): unknown {
     try {
       return finished((code as (...args: unknown[]) => unknown)(state, index, ...values));
     } catch (error) {
@@ -89,7 +94,13 @@ export class Residents {
     }
   }
 
-  private admit(id: number, key: Key, state: unknown, turn: number, milliseconds: number): Resident {
+  private admit(
+    id: number,
+    key: Key,
+    state: unknown,
+    turn: number,
+    milliseconds: number,
+  ): Resident {
     const resident = { id, key, index: this.space.indexOf(key), state, turn, milliseconds };
     this.byId.set(id, resident);
     return resident;

@@ -10,12 +10,18 @@ const compilerApi = {
   regex: "^(ts-morph|@ts-morph/.*|typescript)$",
   message: "Only compiler/ may load TypeScript, and it takes `ts` from ts-morph.",
 };
+const tracer = {
+  regex: "^(\\.\\.?/)+trace/",
+  allowTypeImports: true,
+  message:
+    "An untraced run must not load runtime/trace/: import its types, or go through runtime/tracer.ts.",
+};
 const forbid = (files, ...patterns) => ({
   files: [files],
   rules: { "no-restricted-imports": ["error", { patterns }] },
 });
 const layer = (name, ...above) =>
-  forbid(`runtime/${name}/**`, room("compiler", "cli", ...above), compilerApi);
+  forbid(`runtime/${name}/**`, room("compiler", "cli", ...above), compilerApi, tracer);
 
 export default typescript.config(
   { ignores: ["dist", "build", "bench/data", "test/compiler/captures"] },
@@ -43,7 +49,8 @@ export default typescript.config(
   }),
   forbid("compiler/**", room("runtime", "cli"), { ...compilerApi, regex: "^typescript$" }),
   forbid("cli/**", compilerApi),
-  forbid("runtime/**", room("compiler", "cli"), compilerApi),
+  forbid("runtime/**", room("compiler", "cli"), compilerApi, tracer),
+  layer("trace", "active", "containers", "shipping", "spill", "mpi", "testing"),
   layer("spill", "active", "execute", "checkpoint", "io", "shipping", "transport"),
   layer("checkpoint", "active", "execute", "driver", "spill"),
   layer("containers", "active", "execute", "io"),

@@ -5,6 +5,7 @@ import { defineCommand } from "./command.js";
 import { aCount, aSize, oneOf } from "./flags.js";
 import { progressReporter } from "./progress.js";
 import { startScript } from "./script.js";
+import { traceFlags, traceRequest } from "./trace-flags.js";
 
 export const run = defineCommand({
   name: "run",
@@ -15,8 +16,10 @@ export const run = defineCommand({
     ranks: aCount("Run on N ranks. Default: all of MPI's, or every core if the input is worth it."),
     memory: aSize("Let each rank hold SIZE, as in 512MB or 2GB, and spill the rest to disk."),
     routing: oneOf(ROUTINGS, "How messages travel between nodes under MPI."),
+    ...traceFlags,
   },
-  async act({ ranks, memory, routing }, operands) {
+  async act({ ranks, memory, routing, ...flags }, operands) {
+    launcher.trace = await traceRequest(flags);
     const launch = detectLaunch();
     const cluster = launch && (await import("./cluster.js"));
     if (launch && launch.rank !== 0) return cluster!.serveCluster(launch);

@@ -21,6 +21,9 @@ export interface Cluster {
   hire(ranks: number, routing: Routing | undefined): Crew;
 }
 
+/** With more, trace.json would be longer than a string can be. */
+export const MOST_EVENTS = 1_000_000;
+
 /** What the `rankflow` command asks of every run in the script that it starts. */
 export interface Launcher {
   ranks?: number;
@@ -28,6 +31,8 @@ export interface Launcher {
   /** Under an MPI launcher, also where the script was started without the command. */
   cluster?: Cluster;
   memoryBytes?: number;
+  /** Present if `--trace` or `--stats` was given. */
+  trace?: { directory?: string; phases?: string; maxEvents?: number; stats?: boolean };
   /** Called often while a run works, and with `undefined` when it ends. */
   onProgress?: (progress: Progress | undefined) => void;
   /** Print each plan, read and write nothing, and give the script the result of an empty input. */

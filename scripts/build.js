@@ -28,6 +28,19 @@ const mpi = {
   "mpi-rank": "runtime/mpi/mpi-rank.ts",
   "mpi-watcher": "runtime/mpi/mpi-watcher.ts",
 };
+const tracer = {
+  trace: "runtime/trace/index.ts",
+  "trace-driver": "runtime/trace/driver.ts",
+  "trace-rank": "runtime/trace/rank.ts",
+};
+const tracerApart = {
+  name: "tracer apart",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\.\/trace\/(driver|rank)\.js$/ }, ({ path }) => ({
+      path: path.replace("trace/", "trace-"),
+      external: true,
+    })),
+};
 const tools = {
   compiler: "compiler/index.ts",
   register: "compiler/register.ts",
@@ -57,13 +70,14 @@ for (const path of [...stale.map((name) => join("dist", name)), "build"]) {
   rmSync(path, { recursive: true, force: true });
 }
 await Promise.all([
-  ...[entryPoints, command, mpi, tools].map((group) =>
+  ...[entryPoints, command, mpi, tracer, tools].map((group) =>
     build({
       ...target,
       entryPoints: Object.fromEntries(Object.entries(group).filter(([, f]) => existsSync(f))),
       outdir: "dist",
       bundle: true,
-      splitting: true,
+      splitting: group !== tracer,
+      plugins: [tracerApart],
       packages: "external",
     }),
   ),

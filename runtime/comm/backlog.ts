@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Queue } from "../queue.js";
 import { RunError } from "../run-error.js";
+import type { Recording } from "../trace/recorder.js";
 
 /** A frame with what `Channel.send` needs to know of it. */
 export interface Waiting {
@@ -45,11 +46,14 @@ export class Backlog {
     this.length++;
     if (fits && !this.isSpilling) return this.keep(frame);
     const { to, tag, bytes } = frame;
+    const trace = (globalThis as Recording).rankflowRecorder;
+    trace?.spilling(bytes.length);
     this.onDisk(() => {
       this.file ??= openUnnamed();
       this.write(new Uint8Array(Float64Array.of(to, tag, bytes.length).buffer));
       this.write(bytes);
     });
+    trace?.leave();
     this.bytesSpilled += bytes.length;
   }
 

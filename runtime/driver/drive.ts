@@ -12,6 +12,8 @@ import { Outputs } from "../io/write/outputs.js";
 import { launcher } from "../launcher.js";
 import { RunError } from "../run-error.js";
 import { isShippable, projectClasses } from "../shipping/index.js";
+import type { Tracing } from "../trace/driver.js";
+import { traceRun } from "../tracer.js";
 import { Wire } from "../wire/wire.js";
 import { defaultBufferBytes, defaultMemoryBytes } from "../spill/budget.js";
 import { ranksIn } from "./cluster.js";
@@ -19,6 +21,7 @@ import { explainJob } from "./explain.js";
 import { checked, type RunOptions } from "./options.js";
 import { inputsOf, planOf, reportOn, Sources } from "./prepare.js";
 import { defaultRanks, refuseUncompiled } from "./rank-count.js";
+import { traceOrders } from "./trace-option.js";
 
 interface Prepared {
   readonly ranks: number;
@@ -65,8 +68,16 @@ function prepare(job: JobNode, options: RunOptions): Prepared {
   // Progress is counted in splits, and one rank alone would not cut any.
   const cutFor = launcher.onProgress ? Math.max(2, ranks) : ranks;
   const inputs = inputsOf(plan, (source) => sources.planOf(source, cutFor));
+  const trace = checked(() => traceOrders(options.trace, ranks));
   const outputs = new Outputs(plan, inputs);
-  const orders = { ...settingsFor(ranks), plan, inputs, outputs: outputs.places, dry: false };
+  const orders = {
+    ...settingsFor(ranks),
+    trace,
+    plan,
+    inputs,
+    outputs: outputs.places,
+    dry: false,
+  };
   const packs = ranks > 1 || (shippable && handlers.length > 0);
   try {
     return { ranks, orders, outputs, packed: packs ? packOrders(orders) : undefined };
@@ -101,25 +112,32 @@ export interface Run {
 export function startRun(job: JobNode, options: RunOptions, deliver?: Deliver): Run {
   const { signal } = options;
   if (signal?.aborted) throw aborted(signal);
+  const askedAt = performance.now();
   const prepared = prepare(job, options);
   const routing = options.routing ?? launcher.routing;
   const crew = launcher.cluster?.hire(prepared.ranks, routing) ?? hire(prepared.ranks);
   const comm = new Comm(crew.transport);
   const abort = (): void => void comm.fail(aborted(signal!));
   signal?.addEventListener("abort", abort);
+  let tracing: Tracing | undefined;
 
   async function finish(): Promise<unknown> {
     let outcome: Outcome | undefined;
+    let failure: RunError | undefined;
     try {
+      const { trace } = prepared.orders;
+      if (trace) tracing = await traceRun({ comms: [comm], orders: trace, options, askedAt });
       // Rank 0 may be awaiting a handler when the run fails.
       outcome = await Promise.race([
         lead(comm, prepared, { deliver, onNotice: options.onNotice }),
         comm.failed(),
       ]);
     } catch (error) {
-      throw comm.fail(error);
+      failure = comm.fail(error);
+      throw failure;
     } finally {
       signal?.removeEventListener("abort", abort);
+      if (tracing) await tracing.gather(failure);
       comm.close();
       crew.dismiss(outcome !== undefined);
       launcher.onProgress?.(undefined);
@@ -128,6 +146,14 @@ export function startRun(job: JobNode, options: RunOptions, deliver?: Deliver): 
     prepared.outputs?.publish();
     return outcome.value;
   }
-  const result = finish().finally(() => prepared.outputs?.discard());
+  const result = finish()
+    .finally(() => prepared.outputs?.discard())
+    .then(
+      (value) => (tracing?.write(), value),
+      (error: unknown) => {
+        tracing?.write(error);
+        throw error;
+      },
+    );
   return { result, crew, stop: (error) => void comm.fail(error) };
 }

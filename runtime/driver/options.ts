@@ -1,6 +1,7 @@
 import { aBoolean, aFunction, checkOptions, wholeFrom } from "../../src/arguments.js";
 import { RunError } from "../run-error.js";
 import { type Routing, ROUTINGS } from "../transport/routes.js";
+import { aTrace, type TraceOptions } from "./trace-option.js";
 
 export interface RunOptions {
   /** Default: the launcher's `--ranks`, else all that MPI started, else every core if the code is compiled and the input is worth it, else 1. */
@@ -12,6 +13,8 @@ export interface RunOptions {
   memoryBytes?: number;
   /** For each rank, the bytes of messages that may be sent and not yet handled. Default: up to 8 MiB. */
   bufferBytes?: number;
+  /** A directory to write a trace to, with a report on why the run is slow. Default: the launcher's `--trace`. */
+  trace?: string | TraceOptions;
   /** False turns every fast path off. The result is the same. */
   optimize?: boolean;
   /** Gets what a run has to say besides its result, such as skipped rows. Default: standard error. */
@@ -30,6 +33,7 @@ export const runRules = {
     expected: "a whole number from 1 to 2 ** 30",
     accepts: (value: unknown) => wholeFrom(1).accepts(value) && (value as number) <= 2 ** 30,
   },
+  trace: aTrace,
   optimize: aBoolean,
   onNotice: aFunction,
 };

@@ -5,6 +5,7 @@ import type { InputPlan } from "../io/input.js";
 import type { OutputPlace } from "../io/write/outputs.js";
 import type { Progress } from "../launcher.js";
 import type { Memory } from "../spill/memory.js";
+import type { TraceOrders } from "../trace/recorder.js";
 import type { LocalStore } from "./stores/store.js";
 
 /** What the driver tells every rank. */
@@ -21,6 +22,7 @@ export interface Orders {
   readonly fast: boolean;
   /** Treat every source as empty. */
   readonly dry: boolean;
+  readonly trace?: TraceOrders;
 }
 
 /** Gives items to the consumer of a stream, who calls `taken` on getting to them. */

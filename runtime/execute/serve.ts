@@ -1,6 +1,7 @@
 import { broadcastLanes } from "../comm/collectives.js";
 import { Comm } from "../comm/comm.js";
 import { projectClasses } from "../shipping/index.js";
+import { traceRank } from "../tracer.js";
 import type { Transport } from "../transport/transport.js";
 import { Wire } from "../wire/wire.js";
 import { execute } from "./execute.js";
@@ -19,7 +20,9 @@ export async function serve(transport: Transport): Promise<void> {
   try {
     const orders = await unpackOrders(await broadcastLanes(comm, () => []));
     comm.wire = new Wire({ classes: projectClasses, columnar: orders.fast, packs: true });
+    if (orders.trace) await traceRank(comm, orders.trace);
     await execute(comm, orders, {}, flushOutput);
+    if (comm.trace) await comm.trace.finish(false);
   } catch (error) {
     comm.fail(error);
   } finally {

@@ -5,10 +5,14 @@ import type { Plan } from "../../src/plan/plan.js";
 import { Comm } from "../comm/comm.js";
 import { checked, type RunOptions, runRules } from "../driver/options.js";
 import { inputsOf, planOf, reportOn, Sources, splitAt } from "../driver/prepare.js";
+import { traceOrders } from "../driver/trace-option.js";
 import type { Hooks, Orders } from "../execute/context.js";
 import { execute } from "../execute/execute.js";
 import type { InputPlan } from "../io/input.js";
 import { Outputs } from "../io/write/outputs.js";
+import type { Tracing } from "../trace/driver.js";
+import type { TraceOrders } from "../trace/recorder.js";
+import { traceRun } from "../tracer.js";
 import { inThreadTransports } from "../transport/in-thread.js";
 import { routed } from "../transport/routed.js";
 import { layoutOf } from "../transport/routes.js";
@@ -18,7 +22,7 @@ import { Wire } from "../wire/wire.js";
 
 export interface SimulateOptions extends Pick<
   RunOptions,
-  "bufferBytes" | "memoryBytes" | "optimize" | "onNotice" | "routing"
+  "bufferBytes" | "memoryBytes" | "optimize" | "onNotice" | "routing" | "trace"
 > {
   ranks: number;
   /** Puts the ranks on nodes of this size, between which messages are routed. Default: one node. */
@@ -33,7 +37,12 @@ const SPLITS_A_RANK = 3;
 
 export interface Simulation {
   readonly plan: Plan;
-  run(options: SimulateOptions, hooks?: Hooks, transports?: readonly Transport[]): Promise<unknown>;
+  run(
+    options: SimulateOptions,
+    hooks?: Hooks,
+    transports?: readonly Transport[],
+    trace?: TraceOrders,
+  ): Promise<unknown>;
 }
 
 /** `tap` may stand between each rank's routing and its link. */
@@ -54,7 +63,9 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
     options: SimulateOptions,
     hooks: Hooks = {},
     transports: readonly Transport[] = simulatedCluster(options),
+    trace?: TraceOrders,
   ): Promise<unknown> {
+    const askedAt = performance.now();
     const { ranks, bufferBytes = BUFFER_BYTES, memoryBytes } = options;
     // However small a file is, it is cut, or one rank would get all of it.
     const cut = (source: FileSource): InputPlan => {
@@ -74,7 +85,10 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
     };
     const wire = new Wire({ classes: localClasses(), columnar: fast, packs: true });
     const comms = transports.map((link) => Object.assign(new Comm(link), { wire }));
+    let tracing: Tracing | undefined;
+    let failure: unknown;
     try {
+      if (trace) tracing = await traceRun({ comms, orders: trace, options, askedAt });
       const [outcome] = await Promise.all(
         comms.map((comm) =>
           execute(comm, orders, { ...hooks, onNotice: options.onNotice, untimed: true }).catch(
@@ -88,11 +102,13 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
       outputs.publish();
       return outcome!.value;
     } catch (error) {
+      failure = error;
       for (const comm of comms) comm.fail(error);
       throw error;
     } finally {
       for (const comm of comms) comm.close();
       outputs.discard();
+      tracing?.write(failure);
     }
   }
   return { plan, run };
@@ -100,13 +116,14 @@ export function prepareSimulation(caller: string, job: Job<unknown>, fast: boole
 
 /** Runs the job on `ranks` ranks inside this thread: real partitioning and wire format, delivery order drawn from `seed`. */
 export async function simulate<A>(job: Job<A>, options: SimulateOptions): Promise<A> {
-  const { ranks, bufferBytes, memoryBytes, optimize, onNotice, routing } = runRules;
+  const { ranks, bufferBytes, memoryBytes, optimize, onNotice, routing, trace } = runRules;
   checked(() => {
     checkOptions("simulate", options, {
       ranks,
       seed: anInteger,
       bufferBytes,
       memoryBytes,
+      trace,
       optimize,
       onNotice,
       routing,
@@ -114,5 +131,7 @@ export async function simulate<A>(job: Job<A>, options: SimulateOptions): Promis
     });
     check("simulate", "ranks", options.ranks, wholeFrom(1));
   });
-  return (await prepareSimulation("simulate", job, options.optimize ?? true).run(options)) as A;
+  const orders = checked(() => traceOrders(options.trace, options.ranks));
+  const simulation = prepareSimulation("simulate", job, options.optimize ?? true);
+  return (await simulation.run(options, {}, undefined, orders)) as A;
 }

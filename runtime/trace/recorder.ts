@@ -20,8 +20,10 @@ export interface Balancing {
   readonly moved: number;
 }
 
-/** What the driver tells each rank to record. */
+/** What a run's option and the command's flags ask for, together. */
 export interface TraceOrders {
+  /** Undefined where only `--stats` is wanted. */
+  readonly directory: string | undefined;
   readonly phases: string | undefined;
   /** For each rank. */
   readonly maxEvents: number;

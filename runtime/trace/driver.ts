@@ -1,0 +1,185 @@
+// The tracing of one run, as its driver sees it.
+import { writeSync } from "node:fs";
+import { basename } from "node:path";
+import type { Comm } from "../comm/comm.js";
+import type { RunOptions } from "../driver/options.js";
+import { displayPath, reasonOf } from "../io/files/file-errors.js";
+import { launcher } from "../launcher.js";
+import type { RunError } from "../run-error.js";
+import type { Engine } from "../tracer.js";
+import { findingsOf } from "./explain/findings.js";
+import { statsText } from "./explain/stats.js";
+import { summarise } from "./explain/summary.js";
+import { SAME_CLOCK } from "./gather/clock.js";
+import { Collector } from "./gather/collector.js";
+import { type Listener, tap, tell } from "./gather/tap.js";
+import { type Failure, linksOf, type Trace } from "./gather/trace.js";
+import { onInterruption } from "./interruption.js";
+import { phaseFilter, PHASES_EXPECTED } from "./phase-filter.js";
+import { RankRecorder } from "./record/rank-recorder.js";
+import { monotonicMicros } from "./record/timeline.js";
+import type { TraceOrders } from "./recorder.js";
+import { reportPage } from "./report/page.js";
+import { TraceFolder } from "./write/folder.js";
+import { perfettoJson } from "./write/perfetto.js";
+import { projectionsFiles } from "./write/projections.js";
+
+/** How long ranks get to answer after a failure. One that does not is stuck in a handler, or lost. */
+const PATIENCE_MS = 700;
+
+const programName = (): string => basename(process.argv[1] ?? "").replace(/^-?$/, "program");
+
+function failureOf(error: unknown): Failure {
+  const { code = "INTERNAL" } = Object(error) as Partial<Failure>;
+  return { code, message: reasonOf(error) };
+}
+
+export interface Request {
+  /** Of the ranks in this thread: rank 0's, or in a simulation all. */
+  readonly comms: readonly Comm[];
+  readonly orders: TraceOrders;
+  readonly options: Pick<RunOptions, "trace" | "onNotice">;
+  /** `performance.now()` at the call of `run`. */
+  readonly askedAt: number;
+}
+
+export class Tracing {
+  private readonly comm: Comm;
+  private readonly isSimulated: boolean;
+  private readonly folder: TraceFolder | undefined;
+  private readonly collector: Collector;
+  private readonly recorders: RankRecorder[];
+  private readonly started: number;
+  private readonly startedAt: Date;
+  private readonly forget: () => void;
+  private failure: Failure | undefined;
+  /** Set by a failure, so that the wait for the records is not counted. */
+  private ended: number | undefined;
+
+  constructor(
+    engine: Engine,
+    private readonly request: Request,
+  ) {
+    const { comms, orders, askedAt } = request;
+    this.comm = comms[0];
+    const elapsedMs = performance.now() - askedAt;
+    this.started = monotonicMicros() - elapsedMs * 1000;
+    this.startedAt = new Date(Date.now() - elapsedMs);
+    const { directory, phases } = orders;
+    if (phases !== undefined && !phaseFilter(phases)) {
+      const message = `trace: phases must be ${PHASES_EXPECTED}, but is ${JSON.stringify(phases)}.`;
+      throw new engine.RunError("BAD_ARGUMENT", message);
+    }
+    this.isSimulated = comms.length > 1;
+    this.folder = directory === undefined ? undefined : new TraceFolder(engine, directory);
+    this.collector = new Collector(this.comm.size, orders.maxEvents);
+    this.recorders = comms.map((comm) => {
+      const recorder = new RankRecorder(engine, comm, orders, this.isSimulated);
+      tap(comm, recorder, this.listener);
+      return recorder;
+    });
+    this.forget = onInterruption((message, isFinal) => {
+      if (isFinal && !this.isSimulated) this.gatherBlocking();
+      this.deliver(this.failure ?? { code: "INTERRUPTED", message }, isFinal);
+    });
+  }
+
+  /** Before the comm is closed: gets the rest of the other ranks' records. Never rejects. */
+  async gather(failure: RunError | undefined): Promise<void> {
+    this.failure = failure;
+    const { collector } = this;
+    if (!this.failure) {
+      const isWhole = (): boolean => collector.missing().length === 0;
+      // The result is there already. A rank that is lost now only leaves a gap in the trace.
+      return this.comm.until(isWhole, "ranks").catch(() => {});
+    }
+    for (const pause = this.stopRanks(); !pause.next().done;) {
+      await new Promise((resolve) => setTimeout(resolve, 1));
+    }
+  }
+
+  /** Last of all. A trace that cannot be written is a notice, so that the run's outcome is not lost. */
+  write(error?: unknown): void {
+    this.forget();
+    this.deliver(this.failure ?? (error === undefined ? undefined : failureOf(error)), true);
+  }
+
+  private readonly listener: Listener = {
+    hear: (from, message) => {
+      if (message.say === "record")
+        this.collector.take(from, message.shipment, message.clock, message.isLast);
+      else if (message.say === "ping")
+        tell(this.comm, from, { ...message, say: "pong", answered: monotonicMicros() });
+    },
+  };
+
+  /** Yields whenever the caller should pause. The run's own frames are thrown away. */
+  private *stopRanks(): Generator<void> {
+    const { comm } = this;
+    this.recorders[0].stop();
+    this.ended ??= monotonicMicros();
+    const deadline = performance.now() + PATIENCE_MS;
+    try {
+      for (const rank of this.collector.missing()) tell(comm, rank, { say: "stop" });
+      while (performance.now() < deadline) {
+        while (comm.transport.receive() && performance.now() < deadline);
+        if (this.collector.missing().length === 0) return;
+        yield;
+      }
+    } catch {
+      // The transport is broken, so what has arrived is all that there will be.
+    }
+  }
+
+  private gatherBlocking(): void {
+    const nobody = new Int32Array(new SharedArrayBuffer(4));
+    for (const pause = this.stopRanks(); !pause.next().done;) Atomics.wait(nobody, 0, 0, 1);
+  }
+
+  private traceOf(failure: Failure | undefined, isLast: boolean): Trace {
+    if (isLast) for (const recorder of this.recorders) recorder.stop();
+    const ended = this.ended ?? monotonicMicros();
+    this.recorders.forEach((recorder, rank) =>
+      this.collector.take(rank, recorder.drain(), SAME_CLOCK, true),
+    );
+    const ranks = this.collector.ranks(this.started);
+    const ends = ranks.map(({ record, toRunTime }) => (record ? toRunTime(record.until) : 0));
+    return {
+      program: programName(),
+      startedAt: this.startedAt,
+      micros: ends.reduce((a, b) => Math.max(a, b), Math.ceil(ended - this.started)),
+      isSimulated: this.isSimulated,
+      failure: failure && { code: failure.code, message: failure.message },
+      phaseFilter: this.request.orders.phases,
+      ranks,
+    };
+  }
+
+  private deliver(failure: Failure | undefined, isLast: boolean): void {
+    const { folder } = this;
+    const { orders, options } = this.request;
+    const notice = options.onNotice ?? ((text) => writeSync(2, `rankflow: ${text}\n`));
+    const trace = this.traceOf(failure, isLast);
+    const summary = summarise(trace);
+    const findings = findingsOf(summary);
+    launcher.onProgress?.(undefined);
+    if (launcher.trace?.stats) writeSync(2, statsText(summary, findings));
+    if (!folder) return;
+    const links = linksOf(trace);
+    let place: string;
+    try {
+      place = folder.write([
+        ["report.html", () => reportPage(summary, findings)],
+        ["trace.json", () => perfettoJson(trace, links)],
+        ...projectionsFiles(trace, links),
+      ]);
+    } catch (error) {
+      return void notice(
+        `The trace could not be written to ${orders.directory}: ${reasonOf(error)}`,
+      );
+    }
+    // Whoever gave the flag cannot know which of the script's runs got which folder.
+    if (options.trace === undefined)
+      notice(`The trace is in ${displayPath(place)}. Open its report.html.`);
+  }
+}

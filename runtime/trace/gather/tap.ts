@@ -1,0 +1,72 @@
+// The recorder's place between a comm and its transport. Its own messages pass below the comm, so
+// they are outside the count and the budget, and still travel once the run has failed.
+import type { Comm } from "../../comm/comm.js";
+import { decodeFrame, encodeFrame, Kind } from "../../comm/frame.js";
+import { HEADER_BYTES } from "../../wire/wire.js";
+import type { RankRecorder } from "../record/rank-recorder.js";
+import type { Shipment } from "../record/record.js";
+import type { ClockFit } from "./clock.js";
+
+export type Message =
+  | { readonly say: "ping"; readonly asked: number }
+  | { readonly say: "pong"; readonly asked: number; readonly answered: number }
+  /** The run has failed: send the rest now. */
+  | { readonly say: "stop" }
+  | {
+      readonly say: "record";
+      readonly shipment: Shipment;
+      readonly clock: ClockFit | undefined;
+      readonly isLast: boolean;
+    };
+
+export interface Listener {
+  hear(from: number, message: Message): void;
+  /** Called in each poll. */
+  tick?(now: number): void;
+}
+
+/** No comm opens it, so a rank that does not record yet drops what comes on it. */
+const CHANNEL = -1;
+
+export function tell({ transport, rank }: Comm, to: number, message: Message): void {
+  const text = JSON.stringify(message);
+  const parcel = new Uint8Array(HEADER_BYTES + Buffer.byteLength(text));
+  Buffer.from(parcel.buffer).write(text, HEADER_BYTES);
+  const frame = { kind: Kind.Signal, from: rank, channel: CHANNEL, epoch: 0, tag: 0, parcel };
+  // Urgent, so that it depends on no third rank and takes as long in both directions.
+  transport.send(to, encodeFrame(frame), true);
+}
+
+/** A transport serves one run, so nothing has to be put back. */
+export function tap({ transport }: Comm, { timeline, memory }: RankRecorder, to: Listener): void {
+  const receive = transport.receive.bind(transport);
+  const block = transport.block.bind(transport);
+  const turn = transport.turn.bind(transport);
+
+  transport.receive = () => {
+    timeline.wake();
+    for (let bytes; (bytes = receive());) {
+      const { kind, channel, from } = decodeFrame(bytes);
+      if (kind !== Kind.Signal || channel !== CHANNEL) return bytes;
+      const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+      to.hear(from, JSON.parse(text.toString("utf8", HEADER_BYTES)) as Message);
+    }
+    const now = timeline.now();
+    memory.sampleIfDue(now);
+    to.tick?.(now);
+    return undefined;
+  };
+  transport.block = () => {
+    timeline.enter(timeline.idle("room"));
+    try {
+      return block();
+    } finally {
+      timeline.leave();
+    }
+  };
+  transport.turn = () => {
+    const pause = turn();
+    if (pause) timeline.waiting("turn", pause);
+    return pause;
+  };
+}

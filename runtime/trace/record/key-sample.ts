@@ -1,0 +1,68 @@
+import { inspect } from "node:util";
+import { seededRandom } from "../../random.js";
+import type { HotKeys } from "./record.js";
+import { shortened } from "./user-events.js";
+
+/** About this many samples are taken each time that the rows grow by a factor of e. */
+const DENSITY = 400;
+const MOST_TRACKED = 2048;
+const MOST_REPORTED = 40;
+const KEY_LENGTH = 120;
+
+const show = (key: unknown): string =>
+  shortened(inspect(key, { sorted: true, breakLength: Infinity, compact: true }), KEY_LENGTH);
+
+/**
+ * The commonest keys of a stream, from samples that grow sparser as it goes on. Each stands for the
+ * rows since the one before, and the gaps are random so that no period in the data can hide a key.
+ */
+export class KeySample {
+  /** Callers count it down, and call `take` at 0. */
+  left = 1;
+  private stride = 1;
+  private rows = 0;
+  private isExact = true;
+  private readonly primitives = new Map<unknown, number>();
+  /** By their text. */
+  private readonly objects = new Map<unknown, number>();
+  private readonly random: () => number;
+
+  constructor(
+    private readonly stage: number,
+    private readonly target: string,
+    seed: number,
+  ) {
+    this.random = seededRandom(seed);
+  }
+
+  take(key: unknown): void {
+    const isObject = typeof key === "object" && key !== null;
+    const counts = isObject ? this.objects : this.primitives;
+    const name = isObject ? show(key) : key;
+    counts.set(name, (counts.get(name) ?? 0) + this.stride);
+    if (counts.size > MOST_TRACKED) this.prune(counts);
+    this.rows += this.stride;
+    this.left = this.stride = 1 + Math.floor((this.random() * 2 * this.rows) / DENSITY);
+    if (this.stride > 1) this.isExact = false;
+  }
+
+  hotKeys(): HotKeys {
+    const { stage, target, rows, isExact } = this;
+    const top = (counts: Map<unknown, number>, name: (key: unknown) => string): HotKeys["keys"] => {
+      const floor = isExact ? 0 : rows / DENSITY;
+      const common: Array<[unknown, number]> = [];
+      counts.forEach((count, key) => count > floor && common.push([key, count]));
+      common.sort((a, b) => b[1] - a[1]);
+      return common.slice(0, MOST_REPORTED).map(([key, count]) => [name(key), count]);
+    };
+    const keys = [...top(this.primitives, show), ...top(this.objects, String)];
+    const isWhole = keys.length === this.primitives.size + this.objects.size;
+    return { stage, target, rows, isExact: isExact && isWhole, keys };
+  }
+
+  /** At most a quarter of `MOST_TRACKED` can be above this floor. */
+  private prune(counts: Map<unknown, number>): void {
+    const floor = (4 * this.rows) / MOST_TRACKED;
+    counts.forEach((count, key) => count <= floor && counts.delete(key));
+  }
+}

@@ -1,0 +1,291 @@
+import { availableParallelism, hostname } from "node:os";
+import { storeLabel } from "../../../src/plan/labels.js";
+import type { Phase, Route, Spmd, Stage, StoreId } from "../../../src/plan/plan.js";
+import { describeHandler } from "../../../src/remote.js";
+import type { Comm } from "../../comm/comm.js";
+import { type Frame, Kind } from "../../comm/frame.js";
+import type { Build } from "../../execute/chain.js";
+import type { Context } from "../../execute/context.js";
+import type { Loop } from "../../execute/generate-loop.js";
+import type { Cursor, OpenPart } from "../../execute/stores/store.js";
+import type { Engine } from "../../tracer.js";
+import { bytesIn, type Parcel } from "../../wire/wire.js";
+import { type PhaseFilter, phaseFilter } from "../phase-filter.js";
+import type { Balancing, Recorder, Recording, TraceOrders, Wait } from "../recorder.js";
+import { EventLog } from "./event-log.js";
+import { MemoryWatch } from "./memory-watch.js";
+import { located, outlineOf, splitOf } from "./outline.js";
+import type { Activity, Cause, PhaseEvent, Shipment, TraceEvent } from "./record.js";
+import { StageMeter } from "./stage-meter.js";
+import { Timeline } from "./timeline.js";
+import { Traffic } from "./traffic.js";
+import { UserRecorder } from "./user-events.js";
+
+/** A body can run any number of different pipelines. Those past this count as the body's own time. */
+const MOST_STAGES = 200;
+
+/** A stage while it runs. */
+interface Visit {
+  readonly meter: StageMeter;
+  readonly context: Context;
+  readonly stage: Phase | Spmd;
+  readonly outer: Activity;
+  since: number;
+}
+
+const thread = globalThis as Recording;
+
+function cpuMicros(): number {
+  const { user, system } = process.cpuUsage();
+  return user + system;
+}
+
+export class RankRecorder implements Recorder {
+  readonly timeline: Timeline;
+  readonly user: UserRecorder;
+  readonly memory: MemoryWatch;
+  /** Set on ranks that have to send their record. */
+  onFinish: ((failed: boolean) => Promise<void>) | undefined;
+  private log: EventLog;
+  private readonly filter: PhaseFilter | undefined;
+  private readonly traffic = new Traffic();
+  private readonly meters = new Map<string, StageMeter>();
+  private readonly known = new WeakMap<Stage, StageMeter | undefined>();
+  private readonly visits: Visit[] = [];
+  private readonly queued = new WeakMap<Parcel, Cause>();
+  private readonly handlers = new Map<unknown, Map<string, Activity>>();
+  private readonly cpuBefore = cpuMicros();
+  private isDetailed: boolean;
+  private sealed: string | undefined;
+  /** Whether no handler has been named since `handling`. */
+  private isOpeningFrame = false;
+  private phase = 0;
+  private balancings = 0;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly comm: Comm,
+    private readonly orders: TraceOrders,
+    sharesThread: boolean,
+  ) {
+    this.log = new EventLog(orders.maxEvents);
+    this.filter = orders.phases === undefined ? undefined : phaseFilter(orders.phases);
+    this.isDetailed = orders.maxEvents > 0 && !this.filter;
+    this.memory = new MemoryWatch(!sharesThread || comm.rank === 0);
+    const add = (event: TraceEvent): void => this.log.add(event);
+    this.timeline = new Timeline({
+      sharesThread,
+      onWake: () => void (thread.rankflowRecorder = this),
+      isDetailed: () => this.isDetailed,
+      add,
+    });
+    this.user = new UserRecorder(this.timeline, () => (this.isDetailed ? add : undefined));
+    this.timeline.wake();
+    comm.trace = this;
+  }
+
+  opened(channel: number): void {
+    const store = this.sealed ?? this.meter?.building;
+    const { inBody } = this.timeline;
+    const purpose = store ?? (inBody ? "active messages" : "input");
+    this.traffic.open(channel, purpose, store !== undefined, inBody);
+  }
+
+  sent(to: number, { kind, channel, parcel }: Frame): void {
+    if (kind !== Kind.Message && kind !== Kind.Collective) return;
+    const bytes = bytesIn(parcel);
+    const ledger = kind === Kind.Message ? this.traffic.on(channel) : undefined;
+    const purpose = ledger?.purpose ?? this.sealed ?? "collectives";
+    const sent = this.meter?.record.sent;
+    this.traffic.count(to, bytes);
+    if (sent && to !== this.comm.rank) sent[purpose] = (sent[purpose] ?? 0) + bytes;
+    const link = ledger?.linkTo(to);
+    if (link === undefined || !this.isDetailed) return;
+    this.log.add({ type: "send", at: Math.round(this.timeline.now()), to, link, bytes, purpose });
+  }
+
+  received({ from, channel, parcel }: Frame, keeps: boolean | undefined): void {
+    const { timeline, meter } = this;
+    const ledger = this.traffic.on(channel);
+    const cause = ledger && { from, link: ledger.linkFrom(from), bytes: bytesIn(parcel) };
+    if (keeps) {
+      if (cause) this.queued.set(parcel, cause);
+      timeline.enter(undefined);
+    } else if (ledger?.isForStore) {
+      const name = `receive for ${ledger.purpose}`;
+      timeline.enter(timeline.activity(timeline.base.stage, "merge", name), cause);
+    } else timeline.enter(meter?.coordinating, cause);
+  }
+
+  waiting(why: Wait, until: Promise<unknown>): void {
+    this.timeline.waiting(why, until);
+  }
+
+  leave(): void {
+    this.timeline.leave();
+  }
+
+  async finish(failed: boolean): Promise<void> {
+    await this.onFinish?.(failed);
+  }
+
+  begin(context: Context, stage: Stage): void {
+    if (stage.kind === "loop") return;
+    const meter = this.meterOf(context, stage);
+    if (!meter) return;
+    const { timeline, visits } = this;
+    const since = timeline.cut();
+    if (visits.length === 0) this.countPhase();
+    if (stage.kind === "forAll") meter.follow(stage);
+    meter.record.runs++;
+    visits.push({ meter, context, stage, outer: timeline.base, since });
+    timeline.inBody = stage.kind === "spmd";
+    timeline.rebase(meter.base);
+  }
+
+  end(stage: Stage): void {
+    const { timeline, visits } = this;
+    const visit = visits.at(-1);
+    if (visit?.stage !== stage) return;
+    timeline.rebase(visit.outer);
+    this.endPhase(visit);
+    visits.pop();
+    timeline.inBody = visits.length > 0;
+    this.sealed = undefined;
+  }
+
+  metered(build: Build): Build {
+    return this.pipeline?.meter.wrapBuild(build) ?? build;
+  }
+
+  timed(routes: readonly Route[], loop: Loop): Loop {
+    return this.pipeline?.meter.wrapLoop(routes, loop) ?? loop;
+  }
+
+  reading({ cursor, index }: OpenPart): Cursor {
+    const visit = this.pipeline;
+    if (!visit) return cursor;
+    return visit.meter.wrapCursor(cursor, splitOf(visit.context, visit.stage as Phase, index));
+  }
+
+  sealing(store: StoreId): void {
+    const { pipeline, timeline } = this;
+    if (!pipeline) return;
+    this.sealed = storeLabel(pipeline.context.plan, store);
+    timeline.rebase(timeline.activity(pipeline.meter.id, "merge", `complete ${this.sealed}`));
+  }
+
+  spilling(bytes: number): void {
+    const { timeline, meter } = this;
+    this.memory.spilled += bytes;
+    if (meter) meter.record.bytesSpilled += bytes;
+    timeline.enter(timeline.activity(timeline.base.stage, "spill", "spill to disk"));
+  }
+
+  handling(parcel: Parcel): void {
+    this.timeline.enter(this.visits[0]?.meter.coordinating, this.queued.get(parcel));
+    this.isOpeningFrame = true;
+  }
+
+  calling(role: string, code: unknown, count: number): void {
+    const { handlers, timeline } = this;
+    const site = describeHandler(code);
+    const byRole = handlers.get(site) ?? handlers.set(site, new Map()).get(site)!;
+    const stage = this.visits[0].meter.id;
+    let activity = byRole.get(role);
+    if (activity?.stage !== stage) {
+      activity = timeline.activity(stage, "compute", located(role, site?.location));
+      byRole.set(role, activity);
+    }
+    activity.messages += count;
+    timeline.become(activity, this.isOpeningFrame);
+    this.isOpeningFrame = false;
+  }
+
+  touched(container: string, key: unknown): void {
+    const sample = this.visits[0]?.meter.keySample(container);
+    if (sample && --sample.left === 0) sample.take(key);
+  }
+
+  nextPhase(): void {
+    const [body] = this.visits;
+    body.since = this.endPhase(body);
+    this.countPhase();
+  }
+
+  balanced({ balancer, before, after, moved }: Balancing): void {
+    const at = Math.round(this.timeline.now());
+    const place = { at, step: ++this.balancings, phase: this.phase };
+    this.log.add({ type: "balance", ...place, balancer, before, after, moved });
+  }
+
+  /** The record is only lent, unless the recorder has stopped. */
+  drain(): Shipment {
+    const { timeline, log } = this;
+    const until = Math.round(timeline.cut());
+    const meters = [...this.meters.values()];
+    this.log = new EventLog(this.orders.maxEvents);
+    const record = {
+      host: hostname(),
+      pid: process.pid,
+      cores: availableParallelism(),
+      cpu: cpuMicros() - this.cpuBefore,
+      origin: timeline.origin,
+      until,
+      phases: this.phase,
+      openPhases: this.isDetailed ? this.visits.map((visit) => this.phaseOf(visit, until)) : [],
+      activities: timeline.activities,
+      buckets: timeline.profile.buckets(),
+      stages: meters.map((meter) => meter.finishRecord()),
+      traffic: this.traffic.totals(),
+      hotKeys: meters.flatMap(({ keySamples }) => [...keySamples.values()].map((s) => s.hotKeys())),
+      memory: this.memory.samples,
+      user: this.user.totals(),
+    };
+    return { record, events: log.events(), dropped: log.dropped };
+  }
+
+  stop(): void {
+    this.timeline.stop();
+    this.memory.sample(this.timeline.now());
+    if (thread.rankflowRecorder === this) thread.rankflowRecorder = undefined;
+  }
+
+  private get meter(): StageMeter | undefined {
+    return this.visits.at(-1)?.meter;
+  }
+
+  private get pipeline(): Visit | undefined {
+    return this.timeline.inBody ? undefined : this.visits.at(-1);
+  }
+
+  private meterOf({ plan }: Context, stage: Phase | Spmd): StageMeter | undefined {
+    const { known, meters } = this;
+    if (known.has(stage)) return known.get(stage);
+    const outline = outlineOf(this.engine, plan, stage);
+    const isNested = this.visits.length > 0;
+    const key = isNested ? JSON.stringify(outline) : String(meters.size);
+    if (!meters.has(key) && (!isNested || meters.size < MOST_STAGES))
+      meters.set(key, new StageMeter(meters.size, outline, this.timeline, this.comm.rank));
+    return known.set(stage, meters.get(key)).get(stage);
+  }
+
+  private countPhase(): void {
+    this.phase++;
+    this.isDetailed = this.orders.maxEvents > 0 && (this.filter?.(this.phase) ?? true);
+  }
+
+  /** Gives the time. */
+  private endPhase(visit: Visit): number {
+    const now = this.timeline.cut();
+    if (this.isDetailed) this.log.add(this.phaseOf(visit, now));
+    this.memory.sampleIfDue(now);
+    return now;
+  }
+
+  private phaseOf(visit: Visit, now: number): PhaseEvent {
+    const [at, end] = [Math.round(visit.since), Math.round(now)];
+    const isNested = visit !== this.visits[0];
+    return { type: "phase", at, end, number: this.phase, stage: visit.meter.id, isNested };
+  }
+}

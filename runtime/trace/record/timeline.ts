@@ -1,0 +1,204 @@
+// Charges every moment of a rank to one activity.
+//
+// A rank is awake from any call here until its thread has run out of microtasks, or until another
+// rank on the same thread wakes. So idle time is found without a hook at every await, and the hooks
+// only say what the wait is for. While awake it is in the activity that it entered last, else in `base`.
+import type { Wait } from "../recorder.js";
+import { Profile } from "./profile.js";
+import { type Activity, type Cause, type Kind, KINDS, NO_STAGE, type Slice } from "./record.js";
+
+type Reason = Wait | "turn";
+
+/** The first that applies names the wait. */
+const WAITS: Record<Reason, string> = {
+  room: "wait for room to send",
+  input: "wait for input",
+  consumer: "wait for the stream's consumer",
+  ranks: "wait for other ranks",
+  turn: "wait for its turn",
+  messages: "wait for messages",
+};
+const REASONS = Object.keys(WAITS) as Reason[];
+
+/** A shorter gap between two pieces of work joins the slice before it. The totals stay exact. */
+const SLIGHT_MICROS = 20;
+
+export const monotonicMicros = (): number => Number(process.hrtime.bigint() / 1000n);
+
+let awake: Timeline | undefined;
+let isWatching = false;
+
+/** A tick that a microtask asks for comes after all microtasks. */
+function watchForSleep(): void {
+  isWatching = true;
+  queueMicrotask(() =>
+    process.nextTick(() => {
+      isWatching = false;
+      awake?.sleep();
+    }),
+  );
+}
+
+export interface Surroundings {
+  /** Whether other ranks run on this thread. */
+  readonly sharesThread: boolean;
+  onWake(): void;
+  /** Whether slices are wanted now. */
+  isDetailed(): boolean;
+  add(slice: Slice): void;
+}
+
+export class Timeline {
+  readonly origin = monotonicMicros();
+  readonly activities: Activity[] = [];
+  readonly profile = new Profile();
+  /** Whether the rank is in an spmd body's own code, which alone can wait for messages. */
+  inBody = false;
+  private readonly started = performance.now();
+  private readonly byName = new Map<string, Activity>();
+  private readonly stack: Activity[] = [];
+  private readonly waits = Object.fromEntries(REASONS.map((why) => [why, 0]));
+  private resting: Activity = this.activity(NO_STAGE, "other", "set up and wind up");
+  private current = this.resting;
+  private since = 0;
+  private cause: Cause | undefined;
+  /** The latest slice, while it may still grow. */
+  private last: Slice | undefined;
+  private loopIdleMs = 0;
+  private isStopped = false;
+
+  constructor(private readonly around: Surroundings) {}
+
+  get base(): Activity {
+    return this.resting;
+  }
+
+  now(): number {
+    return this.isStopped ? this.since : (performance.now() - this.started) * 1000;
+  }
+
+  activity(stage: number, kind: Kind, name: string, wait?: Reason): Activity {
+    const key = `${stage} ${name}`;
+    let found = this.byName.get(key);
+    if (!found) {
+      found = { id: this.activities.length, stage, kind, name, wait, micros: 0, messages: 0 };
+      this.activities.push(found);
+      this.byName.set(key, found);
+    }
+    return found;
+  }
+
+  idle(why: Reason): Activity {
+    return this.activity(this.base.stage, "idle", WAITS[why], why);
+  }
+
+  /** All the time that has been charged to an activity, up to this moment. */
+  timeIn(activity: Activity): number {
+    return activity.micros + (activity === this.current ? this.now() - this.since : 0);
+  }
+
+  rebase(activity: Activity): void {
+    this.wake();
+    if (this.stack.length === 0) this.switchTo(activity);
+    this.resting = activity;
+  }
+
+  /** With no activity, the rank stays in the one that it is in. */
+  enter(activity: Activity | undefined, cause?: Cause): void {
+    this.wake();
+    if (activity) this.switchTo(activity, cause);
+    this.stack.push(activity ?? this.current);
+  }
+
+  /** Changes what was entered. With `retroactively`, from the moment that it was. */
+  become(activity: Activity, retroactively: boolean): void {
+    this.wake();
+    if (retroactively) this.current = activity;
+    else this.switchTo(activity);
+    this.stack[this.stack.length - 1] = activity;
+  }
+
+  leave(): void {
+    this.wake();
+    const { stack } = this;
+    this.switchTo(stack.length > 1 ? stack[stack.length - 2] : this.base);
+    stack.pop();
+  }
+
+  /** The promise is only watched, so that a simulation's schedule is the same with and without a trace. */
+  waiting(why: Reason, until: Promise<unknown>): void {
+    this.waits[why]++;
+    const end = (): void => {
+      this.waits[why]--;
+      this.wake();
+    };
+    until.then(end, end);
+  }
+
+  wake(): void {
+    if (awake === this || this.isStopped) return;
+    awake?.sleep();
+    // eslint-disable-next-line @typescript-eslint/no-this-alias
+    awake = this;
+    if (!isWatching) watchForSleep();
+    this.around.onWake();
+    this.closeSleep();
+    this.switchTo(this.stack.at(-1) ?? this.base);
+  }
+
+  sleep(): void {
+    awake = undefined;
+    const { base, stack, waits } = this;
+    if (stack.at(-1)?.kind === "idle") return;
+    const why = REASONS.find((it) => waits[it] > 0 && (it !== "messages" || this.inBody));
+    if (why || stack.length > 0) return this.switchTo(this.idle(why ?? "turn"));
+    this.loopIdleMs = performance.nodeTiming.idleTime;
+    this.switchTo(this.activity(base.stage, "outside", `await in ${base.name}`));
+  }
+
+  /** Brings the totals and the slices up to date. The next slice is a new one. */
+  cut(): number {
+    this.wake();
+    this.charge(this.now());
+    this.last = undefined;
+    return this.since;
+  }
+
+  stop(): void {
+    this.cut();
+    this.isStopped = true;
+    if (awake === this) awake = undefined;
+  }
+
+  /** Users' code that goes on after a timer or I/O of its own makes no call here, but the loop knows. */
+  private closeSleep(): void {
+    if (this.current.kind !== "outside" || this.around.sharesThread) return;
+    const slept = (performance.nodeTiming.idleTime - this.loopIdleMs) * 1000;
+    this.charge(Math.min(this.now(), this.since + slept));
+    this.current = this.base;
+  }
+
+  private switchTo(activity: Activity, cause?: Cause): void {
+    if (activity === this.current && !cause) return;
+    this.charge(this.now());
+    this.current = activity;
+    this.cause = cause;
+  }
+
+  private charge(now: number): void {
+    if (this.isStopped) return;
+    const { current, since, cause, last } = this;
+    current.micros += now - since;
+    this.profile.add(KINDS.indexOf(current.kind), since, now);
+    this.since = now;
+    this.cause = undefined;
+    if (!this.around.isDetailed()) return;
+    const end = Math.round(now);
+    const isGap = now - since < SLIGHT_MICROS && current !== this.stack.at(-1);
+    if (last && !cause && (isGap || last.activity === current.id)) last.end = end;
+    else {
+      this.last = { type: "slice", at: Math.round(since), end, activity: current.id, cause };
+      this.around.add(this.last);
+    }
+  }
+}

@@ -12,6 +12,8 @@ export interface Summary {
   readonly pure?: boolean;
   /** Set when its result is always a new array of this length, or a new record with these names. */
   readonly shape?: number | readonly string[];
+  /** It does nothing with its first argument but call `split` on it. */
+  readonly onlySplits?: boolean;
   /** Set when the whole function is `(text) => text.split(LITERAL)`. */
   readonly splitsOn?: string;
 }

@@ -1,5 +1,13 @@
 import { ts } from "ts-morph";
-import { type FunctionNode, hasModifier, parametersOf, unwrap } from "../analysis/syntax.js";
+import { referencesTo } from "../analysis/bindings.js";
+import {
+  callOf,
+  type FunctionNode,
+  hasModifier,
+  parametersOf,
+  unwrap,
+} from "../analysis/syntax.js";
+import type { Project } from "../project/project.js";
 
 /** The expression that is all there is to a plain function. */
 function soleExpression(fn: FunctionNode): ts.Expression | undefined {
@@ -32,4 +40,16 @@ export function splitsOn(fn: FunctionNode): string | undefined {
     ts.isIdentifier(parameter.name) &&
     receiver.text === parameter.name.text;
   return isOnParameter && ts.isStringLiteralLike(separator) ? separator.text : undefined;
+}
+
+/** Whether all that the function does with its first argument is to call `split` on it. */
+export function onlySplits(project: Project, fn: FunctionNode): boolean {
+  const [parameter] = parametersOf(fn);
+  if (!parameter || !ts.isIdentifier(parameter.name)) return false;
+  const references = referencesTo(project, parameter.name);
+  const isSplit = ({ parent }: ts.Node): boolean =>
+    ts.isPropertyAccessExpression(parent) &&
+    parent.name.text === "split" &&
+    callOf(parent) !== undefined;
+  return references.length > 0 && references.every(isSplit);
 }

@@ -90,7 +90,7 @@ export class Chain {
   private loopFor(rows: Vector): Loop {
     const signature = signatureOf(rows);
     if (!this.loops.has(signature)) {
-      const loop = generateLoop(this.routes, rows, (code, item) => {
+      const loop = generateLoop(this.routes, rows, this.context.fast, (code, item) => {
         this.emit(code, item);
         if (code.stopsEarly) code.line(`if (${code.bind("chain", this)}.isFull()) return;`);
       });

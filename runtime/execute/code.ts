@@ -5,13 +5,14 @@ import { isUnused } from "../../src/summary.js";
 import { keysOf, type Shape } from "../wire/shapes.js";
 import { notANumber } from "./blame.js";
 import { Facts, type WordVariables } from "./facts.js";
+import { splittable } from "./splittable.js";
 import { ValueMemo } from "./word-memo.js";
 
 export class Code {
   /** Indexed by the variable `running`, which says whom to blame. */
   readonly handlers: Handler[] = [];
   readonly bound = new Map<unknown, string>();
-  readonly facts = new Facts();
+  readonly facts: Facts;
   /** Statements that run once for each call, before the loop and after it. */
   readonly setUp: string[] = [];
   readonly tearDown: string[] = [];
@@ -22,6 +23,10 @@ export class Code {
   onKey: ((expression: string) => void) | undefined;
   private depth = 0;
   private names = 0;
+
+  constructor(fast: boolean) {
+    this.facts = new Facts(fast);
+  }
 
   fresh(hint: string): string {
     return `${hint}${this.names++}`;
@@ -74,7 +79,11 @@ export class Code {
   /** To be used in the next statement. */
   callExpression(handler: Handler, ...args: string[]): string {
     this.enter(handler);
-    const given = args.map((arg, at) => (isUnused(handler.use(at)) ? "undefined" : arg));
+    const given = args.map((arg, at) =>
+      isUnused(this.facts.summaryOf(handler)?.uses[at] ?? "all") ? "undefined" : arg,
+    );
+    if (this.facts.summaryOf(handler)?.onlySplits)
+      given[0] = `${this.bind("splittable", splittable)}(${given[0]})`;
     return `${this.bind("handler", handler.code)}(${given.join(", ")})`;
   }
 
@@ -84,7 +93,7 @@ export class Code {
     const word = args.length === 1 ? this.facts.wordDeciding(handler, args[0]) : undefined;
     this.facts.afterCalling(handler);
     const value = word ? this.fresh("value") : this.constant("value", call);
-    this.facts.shapes.set(value, handler.summary?.shape);
+    this.facts.shapes.set(value, this.facts.summaryOf(handler)?.shape);
     if (!word) return value;
     const entry = this.memoEntry(new ValueMemo(), word);
     this.line(`let ${value} = ${entry};`);

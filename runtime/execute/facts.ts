@@ -1,5 +1,5 @@
 import type { Handler } from "../../src/handler.js";
-import { isUnused, type Use, useOfProperty } from "../../src/summary.js";
+import { isUnused, type Summary, type Use, useOfProperty } from "../../src/summary.js";
 import type { Shape } from "../wire/shapes.js";
 
 /** A dictionary column's variables: the current word, its id, all ids, and the dictionary. */
@@ -21,6 +21,13 @@ export class Facts {
 
   /** Results of handlers that always give one shape. Unlike the above, the same for every layout. */
   readonly shapes = new Map<string, Shape | undefined>();
+
+  constructor(private readonly fast: boolean) {}
+
+  /** With fast paths off, nothing is known of any handler. */
+  summaryOf(handler: Handler): Summary | undefined {
+    return this.fast ? handler.summary : undefined;
+  }
 
   addWord(variables: WordVariables): string {
     this.words.push(variables);
@@ -44,18 +51,19 @@ export class Facts {
 
   /** The one word on which the handler's result for this argument depends, if there is one. */
   wordDeciding(handler: Handler, argument: string): WordVariables | undefined {
-    if (!handler.summary?.pure) return undefined;
+    if (!this.summaryOf(handler)?.pure) return undefined;
     const words = new Set(this.dependencies(argument, handler.use(0)));
     return words.size === 1 ? [...words][0] : undefined;
   }
 
   /** A handler that is not known to be pure may have changed any object that it was given. */
   afterCalling(handler: Handler): void {
-    if (handler.summary?.pure) return;
+    if (this.summaryOf(handler)?.pure) return;
     this.shapes.clear();
     this.decided.clear();
     const flat = this.parts.size <= 1;
-    if (!(flat && handler.summary?.uses.every((use) => use !== "all"))) this.forgetObjects();
+    if (!(flat && this.summaryOf(handler)?.uses.every((use) => use !== "all")))
+      this.forgetObjects();
   }
 
   /** For when items go where they may be changed. */

@@ -67,11 +67,12 @@ function compiled(owner: object, source: string): Factory {
 export function generateLoop(
   owner: object,
   layout: Vector,
+  fast: boolean,
   emit: (code: Code, item: string) => void,
 ): Loop {
-  const code = new Code();
+  const code = new Code(fast);
   const item = emitItem(code, layout, "rows");
-  if (layout instanceof Shaped || layout instanceof Words) code.facts.row = item;
+  if (fast && (layout instanceof Shaped || layout instanceof Words)) code.facts.row = item;
   emit(code, item);
   const handlers = code.bind("handlers", code.handlers);
   const source = `"use strict";

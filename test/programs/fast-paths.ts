@@ -44,7 +44,19 @@ function casesOf(all: Row[]): Case[] {
   );
   const sum = (group: Row[]) => group.reduce((total, row) => total + row.n, 0);
   const byN = all.toSorted((a, b) => b.n - a.n);
+  const lines = ["id,city,kind,n", ...all.map((row) => Object.values(row).join())];
   return [
+    countedBy(
+      R.fromFiles(path),
+      (line) => [
+        line.split(",")[1],
+        line.split("a,"),
+        line.split(",", 1),
+        line.split("").length,
+        line.split(/,[ab]/).length,
+      ],
+      lines,
+    ),
     countedBy(rows, (row) => row.city, all),
     countedBy(rows, (row) => (row.n > 0 ? row.city : row.kind), all),
     countedBy(rows, (row) => [row.kind, row.city, row.n], all),

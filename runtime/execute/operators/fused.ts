@@ -43,7 +43,7 @@ export function fused(
       );
     },
     flatMap(code, item) {
-      const length = f.summary?.shape;
+      const length = code.facts.summaryOf(f)?.shape;
       if (typeof length === "number" && length > 0 && length <= MOST_UNPACKED) {
         return unpacking(code, code.partsOf(code.call(f, item), length), then);
       }

@@ -42,7 +42,7 @@ export class SlotFinder {
     }
     const key = code.call(this.key, item);
     const words = code.facts.words.slice(0, MAX_WORDS);
-    const shape = this.key.summary?.shape;
+    const shape = code.facts.summaryOf(this.key)?.shape;
     const parts = typeof shape === "number" ? shape : (shape?.length ?? 0);
     if (parts > 0 && parts <= MAX_PARTS) return this.byParts(code, key, shape!, words, slotOf);
     const lookUp = `${slotOf}(${key})`;

@@ -11,10 +11,11 @@ export interface Crew {
   /** Whether the process should stay alive for them. */
   keepAlive(alive: boolean): void;
   /** After a failure they may be anywhere, even in an endless loop, so they are stopped. */
-  dismiss(succeeded: boolean): void;
+  dismiss(succeeded: boolean): Promise<unknown> | void;
 }
 
 const MAX_IDLE = 256;
+const STOPPING_MS = 500;
 const idle = new Set<Worker>();
 
 function start(): Worker {
@@ -28,10 +29,21 @@ function start(): Worker {
   return worker.on("error", forget).on("exit", forget);
 }
 
+export const isOutOfMemory = (cause: unknown): boolean =>
+  (cause as { code?: string } | undefined)?.code === "ERR_WORKER_OUT_OF_MEMORY";
+
+/** Resolves when their files are closed, or soon anyway: a thread in a system call cannot be stopped. */
+function stop(workers: readonly Worker[]): Promise<unknown> {
+  const stopped = Promise.all(workers.map((worker) => worker.terminate()));
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, STOPPING_MS);
+    void stopped.then(resolve).then(() => clearTimeout(timer));
+  }).finally(() => workers.forEach((worker) => worker.unref()));
+}
+
 function lost(rank: number, cause: unknown): RunError {
-  const outOfMemory = (cause as { code?: string } | undefined)?.code === "ERR_WORKER_OUT_OF_MEMORY";
-  const why = outOfMemory
-    ? "it ran out of memory. Raise Node's --max-old-space-size, or hold less (aggregate rather than mapGroups)."
+  const why = isOutOfMemory(cause)
+    ? "it ran out of memory. Lower memoryBytes (--memory), raise Node's --max-old-space-size, or hold less in handlers."
     : typeof cause === "number"
       ? `its thread exited with code ${cause}. Does a handler call process.exit?`
       : `an error was thrown outside any handler, as from a timer or a promise that nothing awaits: ${String(cause)}`;
@@ -57,11 +69,13 @@ export function hire(ranks: number): Crew {
     transport,
     keepAlive: (alive) => hired.forEach(({ worker }) => (alive ? worker.ref() : worker.unref())),
     dismiss(succeeded) {
+      const unwanted: Worker[] = [];
       for (const { worker, onLoss } of hired.splice(0)) {
         worker.off("error", onLoss).off("exit", onLoss).unref();
         if (succeeded && idle.size < MAX_IDLE) idle.add(worker);
-        else void worker.terminate();
+        else unwanted.push(worker);
       }
+      return unwanted.length > 0 ? stop(unwanted) : undefined;
     },
   };
 }

@@ -56,4 +56,9 @@ export const aShare: Rule = {
   accepts: (value) => typeof value === "number" && value >= 0 && value <= 1,
 };
 
+export const aDirectory: Rule = {
+  expected: "the path of a directory",
+  accepts: (value) => typeof value === "string" && value !== "" && !value.includes("\0"),
+};
+
 export const anInteger: Rule = { expected: "a whole number", accepts: Number.isSafeInteger };

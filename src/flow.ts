@@ -57,6 +57,8 @@ export interface HoldOptions {
   /** Give every rank an equal share. */
   readonly balance?: boolean;
   readonly cache?: CacheCell;
+  /** A directory to store the items in, or to find them in. */
+  readonly checkpoint?: string;
 }
 
 type Shape =
@@ -87,6 +89,8 @@ type Shape =
       readonly times: number;
       /** Counts the differences between a round's input and output. */
       readonly changes?: JobNode;
+      /** A directory to store each round in, and to go on from. */
+      readonly checkpoint?: string;
     };
 
 export type Node = Shape & {

@@ -50,7 +50,15 @@ export {
   fromParquet,
   range,
 } from "./operators/sources.js";
-export { cache, repartition, sortBy, take, union, zipWithIndex } from "./operators/whole-flow.js";
+export {
+  cache,
+  checkpoint,
+  repartition,
+  sortBy,
+  take,
+  union,
+  zipWithIndex,
+} from "./operators/whole-flow.js";
 export type {
   WriteCsvOptions,
   WriteOptions,

@@ -60,10 +60,17 @@ export function draining<A>(label: string, flow: Flow<A>, take: (item: A) => voi
 const builtIns: readonly object[] = Object.values(builtIn);
 const STAYS_ON_RANK_0 = -1;
 
+/** Each rank has captures of its own, and containers change, so nothing could tell if it is current. */
+function refuseCheckpoint(): never {
+  throw new TypeError(
+    "run: a pipeline inside a body cannot have a checkpoint. Fill a container and save that.",
+  );
+}
+
 function plan(host: Host, job: JobNode): { orders: Orders; outputs: Outputs } {
   const { bufferBytes, memoryBytes, fast } = host.terms.context;
   const sources = new Sources(host.comm.size);
-  const made = checked(() => planOf(job, sources.bytesOf, fast));
+  const made = checked(() => planOf(job, sources.bytesOf, fast, refuseCheckpoint));
   if (hasSpmd(made)) {
     throw new RunError(
       "BAD_ARGUMENT",
@@ -116,10 +123,11 @@ export async function runPipeline<A>(host: Host, given: Job<A>): Promise<A> {
     const outcome = await terms.execute(comm, orders, { untimed, onNotice });
     host.triggers.setInBarrier((host.inPipeline = false));
     if (outcome) reportOn(outcome, onNotice);
+    comm.hasPublished ||= Boolean(planned?.outputs.places.size);
     planned?.outputs.publish();
     return outcome?.value;
   };
-  const result = await (planned?.outputs.places.size
+  const result = await (planned?.outputs.hasFiles
     ? Promise.race([work(), comm.failed()]).finally(() => planned.outputs.discard())
     : work());
   return (await host.step("run").down(result, (value) => value)) as A;

@@ -36,7 +36,7 @@ export abstract class Shared extends Handle {
   /** `kind` and `detail` have to be the same on every rank. */
   constructor(
     protected readonly host: Host,
-    kind: string,
+    protected readonly kind: string,
     detail = "",
   ) {
     super();

@@ -76,6 +76,8 @@ export class Comm {
   /** Frames of every kind, and the bytes of those that left this rank. */
   readonly traffic = { framesSent: 0, framesReceived: 0, bytesSent: 0 };
   service: Service | undefined;
+  /** On rank 0: whether the run has replaced files that it could not take back for another try. */
+  hasPublished = false;
   trace: Recorder | undefined;
   /** Whether this poll is for a rank that has blocked the thread, so that work cannot be put off. */
   urgent = false;

@@ -1,91 +1,24 @@
-// One run, as rank 0 sees it.
-import { availableParallelism } from "node:os";
-import { handlersIn } from "../../src/handler.js";
+// One run, as rank 0 sees it: a try, and more of them while threads are lost.
 import type { JobNode } from "../../src/job.js";
 import { broadcastLanes } from "../comm/collectives.js";
 import { Comm } from "../comm/comm.js";
-import { type Crew, hire } from "../crew.js";
-import type { Deliver, Hooks, Orders } from "../execute/context.js";
+import { type Crew, hire, isOutOfMemory } from "../crew.js";
+import type { Deliver, Hooks } from "../execute/context.js";
 import { execute, type Outcome } from "../execute/execute.js";
-import { type PackedOrders, packOrders, unpackOrders } from "../execute/orders.js";
-import { Outputs } from "../io/write/outputs.js";
+import { unpackOrders } from "../execute/orders.js";
 import { launcher } from "../launcher.js";
+import { listenersSettled } from "../litter.js";
 import { RunError } from "../run-error.js";
-import { isShippable, projectClasses } from "../shipping/index.js";
+import { projectClasses } from "../shipping/index.js";
 import type { Tracing } from "../trace/driver.js";
 import { traceRun } from "../tracer.js";
+import { timedTurns } from "../transport/transport.js";
 import { Wire } from "../wire/wire.js";
-import { defaultBufferBytes, defaultMemoryBytes } from "../spill/budget.js";
-import { ranksIn } from "./cluster.js";
-import { explainJob } from "./explain.js";
-import { checked, type RunOptions } from "./options.js";
-import { inputsOf, planOf, reportOn, Sources } from "./prepare.js";
-import { defaultRanks, refuseUncompiled } from "./rank-count.js";
-import { traceOrders } from "./trace-option.js";
+import type { RunOptions } from "./options.js";
+import { Preparation, type Prepared } from "./preparation.js";
+import { printNotice, reportOn } from "./prepare.js";
 
-interface Prepared {
-  readonly ranks: number;
-  readonly orders: Orders;
-  /** Absent where handlers are used as they are. */
-  readonly packed?: PackedOrders;
-  /** Absent in a dry run. */
-  readonly outputs?: Outputs;
-}
-
-function prepare(job: JobNode, options: RunOptions): Prepared {
-  const fast = options.optimize ?? true;
-  const settingsFor = (ranks: number): Pick<Orders, "fast" | "memoryBytes" | "bufferBytes"> => {
-    const memoryBytes = options.memoryBytes ?? launcher.memoryBytes;
-    const share = memoryBytes ?? (launcher.cluster ? Infinity : defaultMemoryBytes(ranks));
-    return {
-      fast,
-      memoryBytes,
-      bufferBytes: options.bufferBytes ?? defaultBufferBytes(share),
-    };
-  };
-  if (launcher.explain) {
-    launcher.explain.print(explainJob(job, launcher.explain.format, fast));
-    return {
-      ranks: 1,
-      orders: {
-        ...settingsFor(1),
-        plan: planOf(job, () => 0, fast),
-        inputs: new Map(),
-        outputs: new Map(),
-        dry: true,
-      },
-    };
-  }
-  const given = options.ranks ?? launcher.ranks;
-  const asked = launcher.cluster ? ranksIn(launcher.cluster, given) : given;
-  const cores = availableParallelism();
-  const sources = new Sources(asked ?? cores);
-  const plan = checked(() => planOf(job, sources.bytesOf, fast));
-  const handlers = handlersIn(plan);
-  const shippable = handlers.every(({ code }) => isShippable(code));
-  const ranks = asked ?? (shippable ? defaultRanks(plan, sources.bytesOf, cores) : 1);
-  if (ranks > 1 && !shippable) refuseUncompiled(handlers, ranks);
-  // Progress is counted in splits, and one rank alone would not cut any.
-  const cutFor = launcher.onProgress ? Math.max(2, ranks) : ranks;
-  const inputs = inputsOf(plan, (source) => sources.planOf(source, cutFor));
-  const trace = checked(() => traceOrders(options.trace, ranks));
-  const outputs = new Outputs(plan, inputs);
-  const orders = {
-    ...settingsFor(ranks),
-    trace,
-    plan,
-    inputs,
-    outputs: outputs.places,
-    dry: false,
-  };
-  const packs = ranks > 1 || (shippable && handlers.length > 0);
-  try {
-    return { ranks, orders, outputs, packed: packs ? packOrders(orders) : undefined };
-  } catch (error) {
-    outputs.discard();
-    throw error;
-  }
-}
+const DEFAULT_RETRIES = 2;
 
 async function lead(comm: Comm, { orders, packed }: Prepared, hooks: Hooks): Promise<Outcome> {
   if (packed) {
@@ -102,58 +35,131 @@ async function lead(comm: Comm, { orders, packed }: Prepared, hooks: Hooks): Pro
 export const aborted = (signal: AbortSignal): RunError =>
   new RunError("ABORTED", "The run was stopped by its AbortSignal.", { cause: signal.reason });
 
-export interface Run {
-  readonly result: Promise<unknown>;
-  readonly crew: Crew;
-  stop(error: RunError): void;
+/** Whoever takes a stream's items. */
+export interface Consumer {
+  readonly deliver: Deliver;
+  /** Told that the items will come again from the first. Gives the reason if that will not do. */
+  restart(): string | undefined;
 }
 
-/** Files are listed and captures are read before this returns. */
-export function startRun(job: JobNode, options: RunOptions, deliver?: Deliver): Run {
-  const { signal } = options;
-  if (signal?.aborted) throw aborted(signal);
-  const askedAt = performance.now();
-  const prepared = prepare(job, options);
-  const routing = options.routing ?? launcher.routing;
-  const crew = launcher.cluster?.hire(prepared.ranks, routing) ?? hire(prepared.ranks);
-  const comm = new Comm(crew.transport);
-  const abort = (): void => void comm.fail(aborted(signal!));
-  signal?.addEventListener("abort", abort);
-  let tracing: Tracing | undefined;
+export class Run {
+  readonly result: Promise<unknown>;
+  private readonly preparation: Preparation;
+  private crew: Crew | undefined;
+  private comm: Comm | undefined;
+  private keepsAlive = true;
+  private stopped: RunError | undefined;
+  /** Of the latest try. */
+  private tracing: Tracing | undefined;
+  private askedAt = 0;
 
-  async function finish(): Promise<unknown> {
+  /** Files are listed and captures are read before this returns. */
+  constructor(
+    job: JobNode,
+    private readonly options: RunOptions,
+    private readonly consumer?: Consumer,
+  ) {
+    const { signal } = options;
+    if (signal?.aborted) throw aborted(signal);
+    this.preparation = new Preparation(job, options);
+    const abort = (): void => this.stop(aborted(signal!));
+    signal?.addEventListener("abort", abort);
+    this.result = this.tryUntilDone().finally(() => {
+      signal?.removeEventListener("abort", abort);
+      return listenersSettled();
+    }).then(
+      (value) => (this.tracing?.write(), value),
+      (error: unknown) => {
+        this.tracing?.write(error);
+        throw error;
+      },
+    );
+  }
+
+  stop(error: RunError): void {
+    this.stopped ??= error;
+    this.comm?.fail(error);
+  }
+
+  /** Whether the process should stay alive for the other ranks. */
+  keepAlive(alive: boolean): void {
+    this.keepsAlive = alive;
+    this.crew?.keepAlive(alive);
+  }
+
+  private async tryUntilDone(): Promise<unknown> {
+    const { resumption } = this.preparation;
+    const turn = timedTurns();
+    const pace = (): Promise<void> | undefined => {
+      if (this.stopped) throw this.stopped;
+      return turn();
+    };
+    for (let tries = 1; ;) {
+      if (this.stopped) throw this.stopped;
+      this.askedAt = performance.now();
+      this.tracing = undefined;
+      const prepared = this.preparation.next();
+      try {
+        if (resumption.needsVerifying && !(await resumption.verify(pace))) continue;
+        return await this.attempt(prepared);
+      } catch (error) {
+        this.allowRetry(error, tries++, prepared.ranks);
+      } finally {
+        prepared.outputs?.discard();
+      }
+    }
+  }
+
+  private async attempt(prepared: Prepared): Promise<unknown> {
+    const { options } = this;
+    if (this.stopped) throw this.stopped;
+    const routing = options.routing ?? launcher.routing;
+    const crew = (this.crew =
+      launcher.cluster?.hire(prepared.ranks, routing) ?? hire(prepared.ranks));
+    const comm = (this.comm = new Comm(crew.transport));
+    if (!this.keepsAlive) crew.keepAlive(false);
     let outcome: Outcome | undefined;
     let failure: RunError | undefined;
     try {
       const { trace } = prepared.orders;
-      if (trace) tracing = await traceRun({ comms: [comm], orders: trace, options, askedAt });
+      if (trace) this.tracing = await traceRun({ comms: [comm], orders: trace, options, askedAt: this.askedAt });
       // Rank 0 may be awaiting a handler when the run fails.
       outcome = await Promise.race([
-        lead(comm, prepared, { deliver, onNotice: options.onNotice }),
+        lead(comm, prepared, { deliver: this.consumer?.deliver, onNotice: options.onNotice }),
         comm.failed(),
       ]);
     } catch (error) {
       failure = comm.fail(error);
       throw failure;
     } finally {
-      signal?.removeEventListener("abort", abort);
-      if (tracing) await tracing.gather(failure);
+      if (this.tracing) await this.tracing.gather(failure);
       comm.close();
-      crew.dismiss(outcome !== undefined);
       launcher.onProgress?.(undefined);
+      await crew.dismiss(outcome !== undefined);
     }
     reportOn(outcome, options.onNotice);
     prepared.outputs?.publish();
     return outcome.value;
   }
-  const result = finish()
-    .finally(() => prepared.outputs?.discard())
-    .then(
-      (value) => (tracing?.write(), value),
-      (error: unknown) => {
-        tracing?.write(error);
-        throw error;
-      },
-    );
-  return { result, crew, stop: (error) => void comm.fail(error) };
+
+  /** Throws unless the run should start again. Nothing of a failed try is kept but its checkpoints and caches. */
+  private allowRetry(error: unknown, tries: number, ranks: number): void {
+    const { retries = DEFAULT_RETRIES, onNotice = printNotice } = this.options;
+    // MPI cannot replace a process.
+    if (!(error instanceof RunError) || error.code !== "RANK_LOST" || launcher.cluster) throw error;
+    if (this.stopped) throw this.stopped;
+    if (retries === 0) throw error;
+    const obstacle =
+      tries > retries
+        ? `that was try ${tries} of ${retries + 1}`
+        : this.comm?.hasPublished
+          ? "its body has already saved or written something, which a second try would find"
+          : this.consumer?.restart();
+    if (obstacle) {
+      const message = `${error.message}\nThe run is not tried again: ${obstacle}.`;
+      throw new RunError(error.code, message, { cause: error.cause });
+    }
+    if (isOutOfMemory(error.cause)) this.preparation.halveMemory(ranks);
+    onNotice(`${error.message} The run starts again (try ${tries + 1} of ${retries + 1}).`);
+  }
 }

@@ -15,6 +15,8 @@ export interface RunOptions {
   bufferBytes?: number;
   /** A directory to write a trace to, with a report on why the run is slow. Default: the launcher's `--trace`. */
   trace?: string | TraceOptions;
+  /** How often a run on threads starts again when one of them dies. Default: 2. */
+  retries?: number;
   /** False turns every fast path off. The result is the same. */
   optimize?: boolean;
   /** Gets what a run has to say besides its result, such as skipped rows. Default: standard error. */
@@ -34,6 +36,7 @@ export const runRules = {
     accepts: (value: unknown) => wholeFrom(1).accepts(value) && (value as number) <= 2 ** 30,
   },
   trace: aTrace,
+  retries: wholeFrom(0),
   optimize: aBoolean,
   onNotice: aFunction,
 };

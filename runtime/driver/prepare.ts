@@ -1,7 +1,7 @@
 // From a job to the orders that ranks get.
 import type { FileSource } from "../../src/file-source.js";
 import type { JobNode } from "../../src/job.js";
-import { lower } from "../../src/plan/lower.js";
+import { lower, type Resume } from "../../src/plan/lower.js";
 import { optimise } from "../../src/plan/optimise.js";
 import { opsOf, phasesOf, type Plan } from "../../src/plan/plan.js";
 import type { Outcome } from "../execute/execute.js";
@@ -30,11 +30,18 @@ export class Sources {
     return plans.get(ranks)!;
   }
 
+  readonly filesOf = (source: FileSource): readonly string[] => this.planOf(source).files;
+
   readonly bytesOf = (source: FileSource): number => bytesOfInput(this.planOf(source));
 }
 
-export function planOf(job: JobNode, bytesOf: (source: FileSource) => number, fast: boolean): Plan {
-  const plan = lower(job, bytesOf);
+export function planOf(
+  job: JobNode,
+  bytesOf: (source: FileSource) => number,
+  fast: boolean,
+  resume?: Resume,
+): Plan {
+  const plan = lower(job, bytesOf, resume);
   return fast ? optimise(plan) : plan;
 }
 
@@ -65,6 +72,6 @@ export function reportOn({ inputs, reports }: Outcome, onNotice = printNotice): 
     .forEach((n) => onNotice(n));
 }
 
-function printNotice(notice: string): void {
+export function printNotice(notice: string): void {
   process.stderr.write(`rankflow: ${notice}\n`);
 }

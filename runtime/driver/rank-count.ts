@@ -18,6 +18,8 @@ function sizeOf(input: Input, bytesOf: (source: FileSource) => number): number {
       return (input.end - input.start) * ITEM_BYTES;
     case "cached":
       return input.cache.value.bytes!;
+    case "saved":
+      return input.saved.segments.reduce((sum, { bytes }) => sum + bytes, 0);
     case "local":
     case "store":
       return 0;

@@ -2,13 +2,13 @@ import type { TaskEither } from "fp-ts/lib/TaskEither.js";
 import { type Job, jobOf } from "../../src/job.js";
 import { asRunError } from "../comm/failure.js";
 import type { RunError } from "../run-error.js";
-import { startRun } from "./drive.js";
+import { Run } from "./drive.js";
 import { checked, checkRunOptions, type RunOptions } from "./options.js";
 
 /** Computes a job's result. Rejects with a `RunError`. */
 export async function run<A>(job: Job<A>, options: RunOptions = {}): Promise<A> {
   checkRunOptions("run", options);
-  return (await startRun(
+  return (await new Run(
     checked(() => jobOf("run", job)),
     options,
   ).result) as A;

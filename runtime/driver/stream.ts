@@ -1,43 +1,62 @@
 import { type Flow, nodeOf } from "../../src/flow.js";
 import { Queue } from "../queue.js";
 import { RunError } from "../run-error.js";
-import { aborted, startRun } from "./drive.js";
+import { aborted, Run } from "./drive.js";
 import { checked, checkRunOptions, type RunOptions } from "./options.js";
+import { hasFixedOrder, Replay } from "./replay.js";
 
 async function* itemsOf<A>(flow: Flow<A>, options: RunOptions): AsyncGenerator<A> {
   checkRunOptions("stream", options);
-  const ready = new Queue<{ items: () => ArrayLike<unknown>; taken: () => void }>();
+  const ready = new Queue<{
+    items: () => ArrayLike<unknown>;
+    taken: () => void;
+    attempt: number;
+  }>();
+  const replay = new Replay();
+  let [attempt, attemptRead, hasDelivered] = [0, 0, false];
   let wake = (): void => {};
   let ended = false;
   const job = { kind: "stream", flow: checked(() => nodeOf("stream", flow)) } as const;
-  const { result, crew, stop } = startRun(job, options, (items, taken) => {
-    ready.push({ items, taken });
-    wake();
+  const run = new Run(job, options, {
+    deliver(items, taken) {
+      hasDelivered = true;
+      ready.push({ items, taken, attempt });
+      wake();
+    },
+    restart() {
+      attempt++;
+      if (!hasDelivered || hasFixedOrder(job.flow)) return undefined;
+      return "the stream has given out items that come in no fixed order. Put sortBy before it";
+    },
   });
   const onEnd = (): void => {
     ended = true;
     wake();
   };
-  const settled = result.then(onEnd, onEnd);
+  const settled = run.result.then(onEnd, onEnd);
   try {
     while (ready.length > 0 || !ended) {
       const chunk = ready.shift();
       // A consumer that walks away without closing the stream must not keep the process alive.
-      crew.keepAlive(chunk === undefined);
+      run.keepAlive(chunk === undefined);
       if (!chunk) {
         await new Promise<void>((resolve) => (wake = resolve));
         continue;
       }
       chunk.taken();
       const items = chunk.items();
-      for (let at = 0; at < items.length; at++) {
+      if (chunk.attempt !== attemptRead) replay.restart();
+      attemptRead = chunk.attempt;
+      for (let at = replay.repeatsIn(items); at < items.length; at++) {
         if (options.signal?.aborted) throw aborted(options.signal);
         yield items[at] as A;
       }
     }
-    await result;
+    await run.result;
+    if (attempt !== attemptRead) replay.restart();
+    replay.check();
   } finally {
-    stop(new RunError("ABORTED", "The stream was closed."));
+    run.stop(new RunError("ABORTED", "The stream was closed."));
     await settled;
   }
 }

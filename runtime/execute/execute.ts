@@ -8,25 +8,29 @@ import type { Context, Hooks, Orders } from "./context.js";
 import { inputsOnNodes } from "./node-inputs.js";
 import { runPhase } from "./phase.js";
 import { resultOf } from "./result.js";
+import type { HoldStore } from "./stores/hold.js";
 import { freeStore } from "./stores/open.js";
 import type { LocalStore } from "./stores/store.js";
 
 async function runLoop(context: Context, loop: Loop): Promise<void> {
   const { comm, stores } = context;
-  const { changes } = loop;
+  const { changes, saving } = loop;
   const move = (from: StoreId, to: StoreId): void => {
     freeStore(context, to);
     stores.set(to, stores.get(from)!);
     stores.delete(from);
   };
   move(loop.initial, loop.state);
-  for (let round = 0, stable = false; round < loop.times && !stable; round++) {
+  for (let round = loop.done ?? 0, stable = false; round < loop.times && !stable; round++) {
     await runStages(context, loop.body);
     move(loop.next, loop.state);
     stable = context.dry;
-    if (!changes) continue;
-    stable ||= await broadcast(comm, () => resultOf(context, changes) === 0);
-    for (const store of storesOf(changes)) freeStore(context, store);
+    if (changes) {
+      stable ||= await broadcast(comm, () => resultOf(context, changes) === 0);
+      for (const store of storesOf(changes)) freeStore(context, store);
+    }
+    if (saving)
+      await (stores.get(loop.state) as HoldStore).save(saving, { round: round + 1, stable });
   }
   move(loop.state, loop.final);
   for (const store of loop.frees) freeStore(context, store);

@@ -15,21 +15,27 @@ export interface PackedOrders {
   readonly originals: readonly object[];
 }
 
-/** Takes the captures' values as they are now. */
-export function packOrders(orders: Orders): PackedOrders {
-  const ordinals = new Map<object, number>();
-  const data = packValue(orders, {
-    name: "plan",
-    refer(value) {
-      if (!(value instanceof Handler || value instanceof DriverOnly)) return undefined;
-      if (!ordinals.has(value)) ordinals.set(value, ordinals.size);
-      return ordinals.get(value);
-    },
-  });
+/**
+ * Takes the captures' values as they are now, or as they were for `earlier`. The handlers in
+ * `spare` go along too, for later orders that may have them.
+ */
+export function packOrders(orders: Orders, earlier?: PackedOrders, spare?: object): PackedOrders {
+  const ordinals = new Map<object, number>(earlier?.originals.map((value, at) => [value, at]));
+  const refer = (value: object): number | undefined => {
+    if (!(value instanceof Handler || value instanceof DriverOnly)) return undefined;
+    if (!ordinals.has(value)) ordinals.set(value, ordinals.size);
+    return ordinals.get(value);
+  };
+  const data = packValue(orders, { name: "plan", refer });
+  if (spare) packValue(spare, { refer });
   const originals = [...ordinals.keys()];
   const references = originals.map((value): Reference =>
     value instanceof Handler ? { builtIn: value.builtIn?.name, role: value.role } : {},
   );
+  const added = originals.slice(earlier?.originals.length);
+  if (earlier && !added.some((value) => value instanceof Handler && !value.builtIn)) {
+    return { lanes: [data, packValue(references), earlier.lanes[2]], originals };
+  }
   const codes = originals.map((value) =>
     value instanceof Handler && !value.builtIn ? value.code : undefined,
   );

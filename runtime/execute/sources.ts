@@ -1,6 +1,7 @@
-// The inputs that ranks claim in splits: files, ranges, the driver's items and its caches.
+// The inputs that ranks claim in splits: files, ranges, the driver's items and caches, and checkpoints.
 import type { Items } from "../../src/items.js";
 import { type Input, type Op, opsOf, type Phase } from "../../src/plan/plan.js";
+import { itemsIn } from "../checkpoint/load.js";
 import type { Batch } from "../io/batch.js";
 import { openInput } from "../io/index.js";
 import type { ReadHints } from "../io/input.js";
@@ -173,6 +174,20 @@ function cached(context: Context, { cache, starts }: Of<"cached">): Source {
   return carried(context, supply, (index) => starts[index]);
 }
 
+function saved({ comm }: Context, input: Of<"saved">): Source {
+  const { segments } = input.saved;
+  let total = 0;
+  const starts = segments.map(({ items }) => (total += items) - items);
+  return {
+    supply: () => ({ count: segments.length, ticket: () => comm.wire.seal([]) }),
+    open(index) {
+      const batches = itemsIn(input.saved, segments[index]);
+      const next = (): Vector | undefined => batches.next().value as Vector | undefined;
+      return { index, start: starts[index], cursor: { next } };
+    },
+  };
+}
+
 /** Collective. */
 export function openSource(
   context: Context,
@@ -187,6 +202,8 @@ export function openSource(
       return range(context, phase, input);
     case "items":
       return items(context, phase, input);
+    case "saved":
+      return saved(context, input);
     case "cached":
       return cached(context, input);
   }

@@ -69,7 +69,7 @@ export class TextReader implements InputReader {
     hints: ReadHints,
   ) {
     this.format = formatOf(plan, codec, hints, this.machines);
-    this.badRows = new BadRowLog(plan.badRowsPath);
+    this.badRows = new BadRowLog(plan.badRowsPath, plan.badRowsScratch);
     this.settings = {
       bufferBytes: plan.bufferBytes,
       maxRecordBytes: plan.options.maxRecordBytes ?? DEFAULT_MAX_RECORD_BYTES,

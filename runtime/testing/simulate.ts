@@ -1,10 +1,12 @@
 import { anInteger, check, checkOptions, wholeFrom } from "../../src/arguments.js";
 import type { FileSource } from "../../src/file-source.js";
 import { type Job, jobOf } from "../../src/job.js";
+import type { Resume } from "../../src/plan/lower.js";
 import type { Plan } from "../../src/plan/plan.js";
+import { Resumption } from "../checkpoint/resumption.js";
 import { Comm } from "../comm/comm.js";
 import { checked, type RunOptions, runRules } from "../driver/options.js";
-import { inputsOf, planOf, reportOn, Sources, splitAt } from "../driver/prepare.js";
+import { inputsOf, planOf, printNotice, reportOn, Sources, splitAt } from "../driver/prepare.js";
 import { traceOrders } from "../driver/trace-option.js";
 import type { Hooks, Orders } from "../execute/context.js";
 import { execute } from "../execute/execute.js";
@@ -55,9 +57,15 @@ export function simulatedCluster(
   return inThreadTransports(ranks, seed).map((link) => routed(tap(link), layout));
 }
 
-export function prepareSimulation(caller: string, job: Job<unknown>, fast: boolean): Simulation {
-  const sources = new Sources(1);
-  const plan = checked(() => planOf(jobOf(caller, job), sources.bytesOf, fast));
+/** Without `resume`, checkpoints are neither read nor written. */
+export function prepareSimulation(
+  caller: string,
+  job: Job<unknown>,
+  fast: boolean,
+  resume?: Resume,
+  sources = new Sources(1),
+): Simulation {
+  const plan = checked(() => planOf(jobOf(caller, job), sources.bytesOf, fast, resume));
 
   async function run(
     options: SimulateOptions,
@@ -132,6 +140,12 @@ export async function simulate<A>(job: Job<A>, options: SimulateOptions): Promis
     check("simulate", "ranks", options.ranks, wholeFrom(1));
   });
   const orders = checked(() => traceOrders(options.trace, options.ranks));
-  const simulation = prepareSimulation("simulate", job, options.optimize ?? true);
-  return (await simulation.run(options, {}, undefined, orders)) as A;
+  const sources = new Sources(1);
+  const resumption = new Resumption(sources.filesOf, options.onNotice ?? printNotice);
+  for (;;) {
+    const simulation = resumption.plan((resume) =>
+      prepareSimulation("simulate", job, options.optimize ?? true, resume, sources),
+    );
+    if (await resumption.verify(() => undefined)) return (await simulation.run(options, {}, undefined, orders)) as A;
+  }
 }

@@ -1,6 +1,6 @@
 // Operators on a flow as a whole.
 import type { Ord } from "fp-ts/lib/Ord.js";
-import { check, wholeFrom } from "../arguments.js";
+import { aDirectory, check, wholeFrom } from "../arguments.js";
 import {
   asFlow,
   type Flow,
@@ -67,8 +67,19 @@ export function repartition<A>(flow: Flow<A>): Flow<A> {
 
 /**
  * The first run computes the flow, and later runs reuse its items, even if files or captures have
- * changed since. The driver holds them, packed and in order, for as long as the result is reachable.
+ * changed since. The driver holds them, packed and in order, in memory or on disk, for as long as
+ * the result is reachable.
  */
 export function cache<A>(flow: Flow<A>): Flow<A> {
   return asFlow(held("cache", flow, { cache: new DriverOnly({}) }));
+}
+
+/**
+ * Stores the flow in `directory`, whole or not at all. A later run, on any number of ranks, reads
+ * it from there, unless what it depends on has changed or it is damaged; then the run says why and
+ * computes it again. Does not shuffle, holds every item, keeps order.
+ */
+export function checkpoint(directory: string): <A>(flow: Flow<A>) => Flow<A> {
+  check("checkpoint", "the directory", directory, aDirectory);
+  return (flow) => asFlow(held("checkpoint", flow, { checkpoint: directory }));
 }

@@ -46,6 +46,7 @@ function storeName(store: Store): string {
   }
   if (store.kind !== "hold") return store.kind;
   if (store.limit !== undefined) return `first ${store.limit}`;
+  if (store.checkpoint) return `checkpoint in ${JSON.stringify(store.checkpoint)}`;
   return store.cache ? "cache" : store.balance ? "repartition" : "hold";
 }
 
@@ -62,6 +63,8 @@ export function inputLabel(plan: Plan, input: Input): string {
       return `range ${input.start} to ${input.end}`;
     case "local":
       return `each rank's share of a ${input.read.role}`;
+    case "saved":
+      return `items of the checkpoint in ${JSON.stringify(input.saved.directory)}`;
     case "cached":
       return "items cached by an earlier run";
     case "store":

@@ -10,6 +10,8 @@ import {
   type Op,
   type Plan,
   type Result,
+  type Saved,
+  type Saving,
   type Stage,
   type Store,
   type StoreId,
@@ -18,6 +20,9 @@ import {
 import { type Feed, type Path, readsOf, schedule, type Work } from "./schedule.js";
 
 type Of<Kind> = Extract<Node, { kind: Kind }>;
+
+/** Asked about each checkpoint that a plan needs, and about none that only a `saved` one reads. */
+export type Resume = (node: Node, directory: string) => { saved?: Saved; saving?: Saving };
 
 /** The job, or the body of a loop. A node belongs to the innermost scope that it changes with. */
 interface Scope extends Work {
@@ -42,6 +47,7 @@ class Lowering {
   constructor(
     private readonly weigh: (node: Node) => number,
     private readonly toHold: ReadonlySet<Node>,
+    private readonly resume: Resume,
   ) {}
 
   plan(job: JobNode): Plan {
@@ -157,10 +163,12 @@ class Lowering {
         const cache = depth === 0 ? node.options.cache : undefined;
         const starts = cache?.value.parts?.map(({ start }) => start);
         if (cache && starts) return from({ kind: "cached", cache, starts });
+        const { saved, saving } = this.checkpoint(node, node.options.checkpoint, depth);
+        if (saved) return from({ kind: "saved", saved });
         // A sort knows where its parts start, which is all that a plain hold would add.
         const plain = Object.keys(node.options).length === 0;
         if (plain && node.parent.kind === "sort") return this.read(node.parent, depth);
-        return stored({ kind: "hold", ...node.options, cache }, { parent: node.parent });
+        return stored({ kind: "hold", ...node.options, cache, saving }, { parent: node.parent });
       }
       case "join":
         return this.join(node, depth);
@@ -171,6 +179,15 @@ class Lowering {
           "The flow that iterate gives its step was used outside that step. Use what iterate returns.",
         );
     }
+  }
+
+  private checkpoint(node: Node, directory: string | undefined, depth: number): ReturnType<Resume> {
+    if (directory === undefined) return {};
+    if (depth === 0) return this.resume(node, directory);
+    throw new TypeError(
+      `The checkpoint in ${directory} is inside the step of an iterate, so it would differ in every round. ` +
+        "Give the outermost iterate the option checkpoint.",
+    );
   }
 
   private narrow(node: Of<"narrow">, depth: number): Path[] {
@@ -198,7 +215,13 @@ class Lowering {
 
   private loop(node: Of<"iterate">, depth: number): Path[] {
     const round = node.round as Of<"round">;
-    const initial = this.store({ kind: "hold" }, depth, [this.read(round.initial, depth)]);
+    const { saved, saving } = this.checkpoint(node, node.checkpoint, depth);
+    const start: Path[] = saved
+      ? [{ input: { kind: "saved", saved }, ops: [] }]
+      : this.read(round.initial, depth);
+    const done = saved?.rounds?.round;
+    if (saved?.rounds?.stable || done === node.times) return start;
+    const initial = this.store({ kind: "hold" }, depth, [start]);
     const state = this.store({ kind: "hold" }, depth);
     const scope: Scope = { round, feeds: [], loops: [] };
     const inner = this.scopes.push(scope) - 1;
@@ -219,6 +242,8 @@ class Lowering {
       loop: {
         kind: "loop",
         times: node.times,
+        done,
+        saving,
         initial,
         state,
         next,
@@ -269,11 +294,15 @@ class Lowering {
  * Readers of one flow share a phase where they can. Where one has to wait for another (a flow
  * joined with its own totals), the flow is held, so that its handlers still run once.
  */
-export function lower(job: JobNode, bytesOf: (source: FileSource) => number): Plan {
+export function lower(
+  job: JobNode,
+  bytesOf: (source: FileSource) => number,
+  resume: Resume = () => ({}),
+): Plan {
   const weigh = weigher(bytesOf);
   const toHold = new Set<Node>();
   for (;;) {
-    const lowering = new Lowering(weigh, toHold);
+    const lowering = new Lowering(weigh, toHold, resume);
     const plan = lowering.plan(job);
     const shared = lowering.repeated.find((node) => !toHold.has(node));
     if (!shared) return plan;

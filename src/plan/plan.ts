@@ -10,6 +10,35 @@ import type { Use } from "../summary.js";
 /** An index into `Plan.stores`. */
 export type StoreId = number;
 
+/** Where a checkpoint is to be written, and what it will say of itself. */
+export interface Saving {
+  /** Absolute. */
+  readonly directory: string;
+  readonly kind: "flow" | "rounds";
+  readonly provenance?: Readonly<Record<string, string>>;
+}
+
+/** Consecutive items of a checkpoint, which are checked and read as one. */
+export interface Segment {
+  readonly file: string;
+  readonly offset: number;
+  readonly bytes: number;
+  readonly items: number;
+  readonly crc32: number;
+}
+
+/** A checkpoint that stands for all that led to it. */
+export interface Saved {
+  readonly directory: string;
+  /** The folder in `directory` that has the segments' files. */
+  readonly folder: string;
+  readonly segments: readonly Segment[];
+  /** For a loop's: how many rounds are done, and whether the last changed nothing. */
+  readonly rounds?: { readonly round: number; readonly stable: boolean };
+  /** Its items cannot be looked into, so ranks are sent every class. */
+  readonly anyClass: DriverOnly<object>;
+}
+
 /** State spread over the ranks. Phases fill it, it is sealed, and later phases read it. */
 export type Store =
   | {
@@ -27,7 +56,7 @@ export type Store =
       readonly stable: boolean;
       readonly limit?: number;
     }
-  | ({ readonly kind: "hold" } & HoldOptions)
+  | ({ readonly kind: "hold"; readonly saving?: Saving } & HoldOptions)
   | { readonly kind: "components" }
   | { readonly kind: "top"; readonly k: number; readonly stable: boolean }
   | { readonly kind: "write"; readonly output: Output }
@@ -46,6 +75,7 @@ export type Input =
   | { readonly kind: "items"; readonly items: DriverOnly<Items> }
   | { readonly kind: "range"; readonly start: number; readonly end: number }
   | { readonly kind: "cached"; readonly cache: CacheCell; readonly starts: readonly number[] }
+  | { readonly kind: "saved"; readonly saved: Saved }
   | { readonly kind: "local"; readonly read: Handler }
   | { readonly kind: "store"; readonly store: StoreId };
 
@@ -97,6 +127,10 @@ export interface Phase {
 export interface Loop {
   readonly kind: "loop";
   readonly times: number;
+  /** The rounds that `initial` has been through already. */
+  readonly done?: number;
+  /** For the state after each round. */
+  readonly saving?: Saving;
   readonly initial: StoreId;
   readonly state: StoreId;
   readonly next: StoreId;

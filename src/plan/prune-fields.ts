@@ -69,7 +69,7 @@ export function pruneFields(plan: Plan): Plan {
     const passesOn =
       store.kind === "lookup" ||
       (store.kind === "sort" && store.stable) ||
-      (store.kind === "hold" && !store.cache);
+      (store.kind === "hold" && !store.cache && !store.checkpoint);
     return passesOn ? (demands.get(into.store) ?? unused) : "all";
   }
 

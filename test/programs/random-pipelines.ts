@@ -2,10 +2,17 @@
 // the rank counts to use on threads or MPI. Every step maps whole numbers to whole numbers, by way of
 // keys and values of many kinds.
 import assert from "node:assert/strict";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import fc from "fast-check";
 import * as R from "rankflow";
 import { run, stream } from "rankflow/runtime";
 import { simulate } from "rankflow/testing";
+
+const folder = mkdtempSync(join(tmpdir(), "rankflow-test-"));
+process.on("exit", () => rmSync(folder, { recursive: true }));
+let checkpoints = 0;
 
 const KINDS = 8;
 function keyOf(kind: number, n: number): unknown {
@@ -235,6 +242,7 @@ const steps: Record<string, Step> = {
     ),
   repartition: (a) => keeping(a, R.repartition(a.flow), a.items),
   cache: (a) => keeping(a, R.cache(a.flow), a.items),
+  checkpoint: (a) => keeping(a, R.checkpoint(`${folder}/${checkpoints++}`)(a.flow), a.items),
   withSideInput: (a, b) =>
     keeping(
       a,
@@ -306,7 +314,9 @@ const recipe = fc.record({
 const [runs, ...threads] = process.argv.slice(2).map(Number);
 let checked = 0;
 await fc.assert(
-  fc.asyncProperty(recipe, async ({ sources, steps: chosen, ranks, seed, ...options }) => {
+  fc.asyncProperty(recipe, async ({ sources, steps: chosen, ranks, seed, ...drawn }) => {
+    const onNotice = (notice: string) => assert.match(notice, /is never reused|could not tell/);
+    const options = { ...drawn, onNotice };
     const flows = sources.map((made): Both =>
       "items" in made
         ? {

@@ -10,6 +10,13 @@ export interface Container<Item, Inserted = Item> {
   fill(flow: Flow<Inserted>): Promise<void>;
   /** The items as a source for `comm.run` or `fill`. Each rank reads copies of its own. */
   flow(): Flow<Item>;
+  /** Stores the items in `directory`, in place of an earlier save, whole or not at all. */
+  save(directory: string): Promise<void>;
+  /**
+   * Replaces the items with those that a container of this kind saved there, on any number of
+   * ranks. False, with nothing changed, if there is no save. A damaged one fails the run.
+   */
+  restore(directory: string): Promise<boolean>;
   /** This rank's items as they are now, with no barrier. */
   localItems(): Iterable<Item>;
 }

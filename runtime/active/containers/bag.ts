@@ -73,6 +73,14 @@ export class RankBag<A> extends RankContainer<A> implements Bag<A> {
     this.localInsert(item);
   }
 
+  protected savedItems(): Iterable<A> {
+    return this.items;
+  }
+
+  protected restoreItem(item: A): void {
+    this.asyncInsert(item);
+  }
+
   private takeAll(): A[] {
     const { items } = this;
     this.items = [];

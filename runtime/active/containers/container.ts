@@ -1,6 +1,9 @@
-import { aFunction } from "../../../src/arguments.js";
+import { aDirectory, aFunction } from "../../../src/arguments.js";
 import type { Flow } from "../../../src/flow.js";
 import { compare } from "../../../src/order.js";
+import { type Opened, openCheckpoint } from "../../checkpoint/load.js";
+import { batchesOf, saveCheckpoint } from "../../checkpoint/save.js";
+import { valuesOf } from "../../wire/vector.js";
 import { expect, finished } from "../misuse.js";
 import { draining, flowOf, runPipeline, Share } from "../pipelines.js";
 import { Shared } from "../roster.js";
@@ -21,6 +24,13 @@ export abstract class RankContainer<Item, Inserted = Item> extends Shared {
   protected abstract insert(item: Inserted): void;
   /** Collective: what has to happen before `localItems` is right. */
   protected prepare?(): Promise<void>;
+  /** What a save holds for this rank, and what `restore` does with each of those on some rank. */
+  protected abstract savedItems(): Iterable<unknown>;
+  protected abstract restoreItem(item: never): void;
+  /** Collective: what a save has to know besides the items. */
+  protected savedState?(): Promise<Opened["state"]>;
+  /** Collective, once it is empty. */
+  protected readyFor?(saved: Opened): Promise<void> | void;
 
   size(): Promise<number> {
     return this.settled("size", () => this.total(this.localSize()));
@@ -38,6 +48,35 @@ export abstract class RankContainer<Item, Inserted = Item> extends Shared {
   fill(flow: Flow<Inserted>): Promise<void> {
     const job = draining(`fill of ${this.label}`, flow, (item) => this.insert(item));
     return this.settled("fill", async () => void (await runPipeline(this.host, job)));
+  }
+
+  save(directory: string): Promise<void> {
+    expect("save", "the directory", directory, aDirectory);
+    return this.settled("save", async () => {
+      await this.prepare?.();
+      const subject = { kind: this.kind, state: await this.savedState?.() };
+      const runs = [{ place: this.rank, batches: batchesOf(this.savedItems()) }];
+      await saveCheckpoint(this.host.comm, directory, subject, runs);
+    });
+  }
+
+  restore(directory: string): Promise<boolean> {
+    expect("restore", "the directory", directory, aDirectory);
+    return this.settled("restore", async () => {
+      const { host } = this;
+      const saved = await openCheckpoint(host.comm, directory, this.kind);
+      if (!saved) return false;
+      this.localClear();
+      await this.readyFor?.(saved);
+      await host.barrier();
+      for (const batch of saved.batches()) {
+        const items = valuesOf(batch);
+        for (let at = 0; at < items.length; at++) this.restoreItem(items[at] as never);
+        await host.comm.pace();
+      }
+      await host.barrier();
+      return true;
+    });
   }
 
   protected settled<T>(name: string, work: () => T | Promise<T>): Promise<T> {

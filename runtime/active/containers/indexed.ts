@@ -1,6 +1,7 @@
 import { aFunction, type Rule, wholeFrom } from "../../../src/arguments.js";
 import { sortBy, zipWithIndex } from "../../../src/operators/whole-flow.js";
 import type { Remote } from "../../../src/remote.js";
+import type { Opened } from "../../checkpoint/load.js";
 import { expect, expectRange, finished, misuse } from "../misuse.js";
 import { draining, runPipeline } from "../pipelines.js";
 import type { Port } from "../roster.js";
@@ -192,6 +193,18 @@ export abstract class RankIndexed<A, Inserted> extends RankContainer<
 
   protected localSize(): number {
     return this.cells.length;
+  }
+
+  protected savedItems(): Iterable<readonly [number, A]> {
+    return this.localItems();
+  }
+
+  protected override readyFor({ length }: Opened): Promise<void> | void {
+    return this.localResize(length, undefined as A);
+  }
+
+  protected restoreItem([index, value]: readonly [number, A]): void {
+    this.asyncSet(index, value);
   }
 
   protected indexAt(offset: number): number {

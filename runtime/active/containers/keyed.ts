@@ -23,6 +23,10 @@ export abstract class RankKeyed<K, Cell, Item, Inserted = Item> extends RankCont
     this.host.calls.answer(reader.from, ticket, this.shown(this.cells.get(reader.value())));
   });
 
+  private readonly restoring = this.port("restore", (reader) => {
+    this.cells.set(reader.value(), reader.value());
+  });
+
   ownerOf(key: K): number {
     return ownerOf(codeOf(key), this.ranks);
   }
@@ -41,6 +45,14 @@ export abstract class RankKeyed<K, Cell, Item, Inserted = Item> extends RankCont
 
   protected localClear(): void {
     this.cells = new KeyMap();
+  }
+
+  protected savedItems(): Iterable<readonly [K, Cell]> {
+    return this.cells.entries();
+  }
+
+  protected restoreItem([key, cell]: readonly [K, Cell]): void {
+    this.sendPair(this.restoring, key, cell);
   }
 
   /** What a remote read gives for a cell, or for none. */

@@ -1,8 +1,10 @@
 import { wholeFrom } from "../../../src/arguments.js";
 import type { Remote } from "../../../src/remote.js";
+import type { Opened } from "../../checkpoint/load.js";
 import type { TaggedBag } from "../api/containers.js";
 import type { Host } from "../host.js";
 import { expect, finished } from "../misuse.js";
+import { combined } from "../team.js";
 import { RankKeyed } from "./keyed.js";
 
 const aTag = { ...wholeFrom(0), expected: "one that asyncInsert gave" };
@@ -56,6 +58,15 @@ export class RankTaggedBag<A>
 
   forAll(each: (item: A, tag: number) => void): Promise<void> {
     return this.forEach(each, ([tag, item]) => each(item, tag));
+  }
+
+  protected override async savedState(): Promise<{ tagsBelow: number }> {
+    const most = await combined(this.host.step("save"), this.inserted, Math.max);
+    return { tagsBelow: most * this.ranks };
+  }
+
+  protected override readyFor({ state }: Opened): void {
+    this.inserted = Math.max(this.inserted, Math.ceil((state!.tagsBelow as number) / this.ranks));
   }
 
   protected insert(item: A): void {

@@ -1,10 +1,11 @@
-import type { HoldOptions } from "../../../src/flow.js";
-import type { Into } from "../../../src/plan/plan.js";
+import type { Into, Saving, Store } from "../../../src/plan/plan.js";
+import { saveCheckpoint } from "../../checkpoint/save.js";
+import type { Subject } from "../../checkpoint/manifest.js";
 import { allGather, barrier } from "../../comm/collectives.js";
 import type { Comm } from "../../comm/comm.js";
 import { Keepsake } from "../../spill/keepsake.js";
 import { Shelf, type Slip } from "../../spill/shelf.js";
-import { indicesFrom, pick } from "../../wire/vector.js";
+import { indicesFrom, pick, type Vector } from "../../wire/vector.js";
 import { bytesIn, type Parcel } from "../../wire/wire.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
@@ -44,7 +45,7 @@ export class HoldStore implements LocalStore {
 
   constructor(
     private readonly context: Context,
-    private readonly options: HoldOptions,
+    private readonly options: Extract<Store, { kind: "hold" }>,
   ) {
     this.comm = context.comm;
     this.shelf = new Shelf(context.memory);
@@ -74,6 +75,17 @@ export class HoldStore implements LocalStore {
     const { total, placed } = await this.place();
     if (this.options.balance) await this.balance(placed, total);
     if (this.options.cache !== undefined && !this.context.dry) await this.keep(placed);
+    if (this.options.saving) await this.save(this.options.saving);
+  }
+
+  /** Collective, once sealed. */
+  save({ directory, ...subject }: Saving, state?: Subject["state"]): Promise<void> {
+    const { comm, shelf } = this;
+    function* batchesOf(slips: readonly Slip[]): Generator<Vector> {
+      for (const slip of slips) yield comm.wire.openColumns(shelf.get(slip))[0];
+    }
+    const runs = this.held.map(({ index, slips }) => ({ place: index, batches: batchesOf(slips) }));
+    return saveCheckpoint(comm, directory, { ...subject, state }, runs);
   }
 
   parts(): OpenPart[] {

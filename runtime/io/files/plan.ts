@@ -2,6 +2,7 @@
 import type { FileFormat, FileSource, SourceOptions } from "../../../src/file-source.js";
 import type { InputPlan, Split } from "../input.js";
 import { checkBadRowsTarget } from "../rows/bad-rows.js";
+import { scratchBeside } from "../rows/bad-rows-scratch.js";
 import { encodingNamed } from "../text/encoding.js";
 import { canBeCut } from "../text/text-file.js";
 import { OpenFile } from "./open-file.js";
@@ -23,6 +24,8 @@ export interface TextPlan extends InputPlan {
   readonly modified: readonly number[];
   /** The absolute path of the file that lists bad rows. */
   readonly badRowsPath: string | undefined;
+  /** What the paths of its unfinished parts start with. */
+  readonly badRowsScratch: string | undefined;
   /** How much is read at a time. */
   readonly bufferBytes: number;
 }
@@ -80,6 +83,8 @@ export function planText(source: FileSource, ranks: number): TextPlan {
   const stamps = findFiles(source.paths);
   const files = stamps.map((file) => file.path);
   const { badRows } = options;
+  const badRowsPath =
+    typeof badRows === "object" ? checkBadRowsTarget(badRows.writeTo, files) : undefined;
   return {
     format,
     options,
@@ -87,8 +92,8 @@ export function planText(source: FileSource, ranks: number): TextPlan {
     sizes: stamps.map((file) => file.size),
     modified: stamps.map((file) => file.modified),
     splits: cut(stamps, source, options.splitBytes ?? defaultSplitBytes(stamps, ranks)),
-    badRowsPath:
-      typeof badRows === "object" ? checkBadRowsTarget(badRows.writeTo, files) : undefined,
+    badRowsPath,
+    badRowsScratch: badRowsPath && scratchBeside(badRowsPath),
     bufferBytes: 1 << 18,
   };
 }

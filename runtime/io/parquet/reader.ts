@@ -38,7 +38,7 @@ export class ParquetReader implements InputReader {
     private readonly codec: unknown,
     hints: ReadHints,
   ) {
-    this.badRows = new BadRowLog(plan.badRowsPath);
+    this.badRows = new BadRowLog(plan.badRowsPath, plan.badRowsScratch);
     // The list of bad rows shows each whole.
     this.hints = plan.badRowsPath === undefined ? hints : { ...hints, use: "all" };
   }

@@ -1,8 +1,10 @@
 // Counts the rows that `badRows` lets a run skip, and lists them in a file if asked.
 import * as fs from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
+import { randomId } from "../../owner-mark.js";
 import { RunError } from "../../run-error.js";
 import { displayPath, reasonOf } from "../files/file-errors.js";
+import { scratchBeside } from "./bad-rows-scratch.js";
 
 /** A rank that has more text than this to list keeps it on disk until the run is over. */
 const HELD_CHARACTERS = 1 << 20;
@@ -25,9 +27,6 @@ function unwritable(path: string, cause: unknown): RunError {
   const message = `Cannot list bad rows in ${displayPath(path)}: ${reasonOf(cause)}.`;
   return new RunError("BAD_ROWS_FILE", message, { cause });
 }
-
-const hiddenBeside = (path: string): string =>
-  join(dirname(path), `.${basename(path)}.${crypto.randomUUID()}`);
 
 /** The absolute path of the list. It may replace an earlier list, and nothing else. */
 export function checkBadRowsTarget(writeTo: string, inputs: readonly string[]): string {
@@ -63,7 +62,10 @@ export class BadRowLog {
   private readonly firstSplits = new Map<number, number>();
   private heldCharacters = 0;
 
-  constructor(private readonly listPath: string | undefined) {}
+  constructor(
+    private readonly listPath: string | undefined,
+    private readonly scratch?: string,
+  ) {}
 
   add(split: number, file: number, row: RowInFile, reason: string): void {
     let run = this.runs.at(-1);
@@ -87,7 +89,7 @@ export class BadRowLog {
     try {
       fs.mkdirSync(dirname(listPath), { recursive: true });
       for (const run of this.runs.filter(({ held }) => held !== "")) {
-        fs.appendFileSync((run.spilled ??= hiddenBeside(listPath)), run.held);
+        fs.appendFileSync((run.spilled ??= `${this.scratch}.${randomId()}`), run.held);
         run.held = "";
       }
     } catch (error) {
@@ -110,7 +112,7 @@ function appendFile(descriptor: number, path: string): void {
 }
 
 function writeList(path: string, runs: readonly BadRun[]): void {
-  const staged = hiddenBeside(path);
+  const staged = scratchBeside(path);
   try {
     fs.mkdirSync(dirname(path), { recursive: true });
     const descriptor = fs.openSync(staged, "wx");

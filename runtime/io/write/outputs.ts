@@ -5,7 +5,9 @@ import type { Output } from "../../../src/operators/write-options.js";
 import type { Plan, StoreId } from "../../../src/plan/plan.js";
 import { RunError } from "../../run-error.js";
 import { displayPath } from "../files/file-errors.js";
+import type { TextPlan } from "../files/plan.js";
 import type { InputPlan } from "../input.js";
+import { watchScratch } from "../rows/bad-rows-scratch.js";
 import { onDisk } from "./errors.js";
 import { Staging, sweepBeside } from "./staging.js";
 import { checkTarget, isWithin, realPlace } from "./target.js";
@@ -60,16 +62,20 @@ export class Outputs {
   readonly places = new Map<StoreId, OutputPlace>();
   private readonly targets: readonly Target[];
   private readonly stagings: Staging[] = [];
+  private readonly scratches: Array<() => void> = [];
 
   /** After this, `discard` must be called. */
   constructor(plan: Plan, inputs: ReadonlyMap<FileSource, InputPlan>) {
     this.targets = plan.stores.flatMap((store, id) =>
       store.kind === "write" ? [targetOf(id, store.output)] : [],
     );
-    if (this.targets.length === 0) return;
-    onDisk(this.targets[0].directory, () => checkApart(this.targets, inputs));
+    if (this.targets.length > 0)
+      onDisk(this.targets[0].directory, () => checkApart(this.targets, inputs));
     this.each(({ place }) => sweepBeside(place));
     this.each(({ place, overwrite }) => checkTarget(place, overwrite));
+    for (const { badRowsPath, badRowsScratch } of inputs.values() as Iterable<TextPlan>) {
+      if (badRowsPath) this.scratches.push(watchScratch(badRowsPath, badRowsScratch!));
+    }
     try {
       this.each(({ store, directory, place }) => {
         const staging = new Staging(place);
@@ -80,6 +86,11 @@ export class Outputs {
       this.discard();
       throw error;
     }
+  }
+
+  /** Whether `discard` has anything to do. */
+  get hasFiles(): boolean {
+    return this.stagings.length + this.scratches.length > 0;
   }
 
   /** All outputs or none. The places are checked again, since the run may have taken hours. */
@@ -99,6 +110,7 @@ export class Outputs {
 
   discard(): void {
     for (const staging of this.stagings) staging.discard();
+    for (const remove of this.scratches.splice(0)) remove();
   }
 
   private each(work: (target: Target, at: number) => unknown): void {

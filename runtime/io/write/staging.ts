@@ -1,20 +1,16 @@
 // A hidden folder beside an output. It has the ranks' spools, the output as it is built in `new`,
-// and for a moment the earlier output in `old`. Only the driver makes, publishes and removes it.
+// and for a moment the earlier output: in `new` if the two could be exchanged, else in `old`.
+// Only the driver makes, publishes and removes it.
 import * as fs from "node:fs";
 import { hostname } from "node:os";
 import { basename, dirname, join } from "node:path";
+import { removeOnExit } from "../../litter.js";
+import { isGone } from "../../owner-mark.js";
+import { exchange } from "./exchange.js";
 
 const prefix = (): string => `.rankflow-staging-${hostname().replace(/[^\w.]/g, "_")}-`;
 
 export const draftIn = (staging: string): string => join(staging, "new");
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code !== "ESRCH";
-  }
-}
 
 /** Puts back an earlier output whose place was not taken, and removes the rest. */
 function clear(staging: string): void {
@@ -47,24 +43,22 @@ export function sweepBeside(place: string): void {
   const [home, start] = [homeOf(place), prefix()];
   for (const name of fs.readdirSync(home)) {
     const pid = name.startsWith(start) && /^\d+(?=-)/.exec(name.slice(start.length));
-    if (!pid || isRunning(Number(pid[0]))) continue;
+    if (!pid) continue;
     const stats = fs.lstatSync(join(home, name), { throwIfNoEntry: false });
     const isOwn = stats?.isDirectory() && stats.uid === (process.getuid?.() ?? stats.uid);
-    if (isOwn) tryToClear(join(home, name));
+    if (isOwn && isGone(Number(pid[0]), stats!.mtimeMs)) tryToClear(join(home, name));
   }
 }
 
-const live = new Set<Staging>();
-const discardAll = (): void => live.forEach((staging) => staging.discard());
-
 export class Staging {
   readonly path: string;
+  private readonly forget: () => void;
+  private exchanged = false;
 
   /** `place` is a real path. Its missing parents are made only when it is published. */
   constructor(readonly place: string) {
     this.path = fs.mkdtempSync(join(homeOf(place), `${prefix()}${process.pid}-`));
-    if (live.size === 0) process.on("exit", discardAll);
-    live.add(this);
+    this.forget = removeOnExit(() => this.discard());
   }
 
   publish(): void {
@@ -72,6 +66,8 @@ export class Staging {
     const earlier = fs.statSync(place, { throwIfNoEntry: false });
     if (earlier) {
       fs.chmodSync(draftIn(path), earlier.mode);
+      this.exchanged = exchange(draftIn(path), place);
+      if (this.exchanged) return;
       fs.mkdirSync(join(path, "old"));
       fs.renameSync(place, join(path, "old", basename(place)));
     } else {
@@ -82,11 +78,12 @@ export class Staging {
 
   /** Undoes `publish`, once `discard` follows. */
   withdraw(): void {
-    fs.renameSync(this.place, draftIn(this.path));
+    if (this.exchanged) exchange(this.place, draftIn(this.path));
+    else fs.renameSync(this.place, draftIn(this.path));
   }
 
   discard(): void {
-    if (live.delete(this)) tryToClear(this.path);
-    if (live.size === 0) process.off("exit", discardAll);
+    this.forget();
+    tryToClear(this.path);
   }
 }

@@ -37,9 +37,9 @@ function loadersOf({ table, links = [] }: Site): string[] {
   );
 }
 
-/** Ids and code, with no location, so that moving a handler down the file changes nothing. */
+/** With no location, so that moving it changes nothing. An id stands for the text of one with no code. */
 const codeOf = (site: Site): string =>
-  JSON.stringify([site.id, String(site.make), loadersOf(site), site.links?.map((link) => link[1])]);
+  JSON.stringify([String(site.make ?? site.id), loadersOf(site), site.links?.map((link) => link[1])]);
 
 function shapeOf(node: CodeNode): unknown {
   if (node.kind === "recipe") return [node.operation, node.inputs];

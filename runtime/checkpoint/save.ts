@@ -105,6 +105,8 @@ export async function saveCheckpoint(
   runs: Iterable<Run>,
 ): Promise<void> {
   const draft = comm.rank === 0 ? new Draft(resolve(directory), subject.kind) : undefined;
+  // The run's caller may hear of a failure before this rank next looks.
+  const unwatch = comm.onFailure(() => draft?.discard());
   try {
     const paths = await broadcast(comm, () => [resolve(directory), draft!.path]);
     const placed = await gather(comm, await writePart(comm, paths, runs));
@@ -117,6 +119,7 @@ export async function saveCheckpoint(
       }),
     );
   } finally {
+    unwatch();
     draft?.discard();
   }
 }

@@ -172,6 +172,13 @@ export class Comm {
     return this.until(() => false) as Promise<never>;
   }
 
+  /** Calls `act` as the run fails, unless the result has been called. */
+  onFailure(act: () => void): () => void {
+    let withdrawn = false;
+    this.waiters.push({ done: () => withdrawn, resolve() {}, reject: () => withdrawn || act() });
+    return () => void (withdrawn = true);
+  }
+
   /** For a producer between batches: serves the inbox, and gives a promise if it should wait. */
   pace(): Promise<void> | undefined {
     this.poll();

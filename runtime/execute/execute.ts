@@ -75,13 +75,12 @@ export async function execute(
   const memory = new Memory(orders.memoryBytes ?? defaultMemoryBytes(ranksHere));
   const state = { memory, pace: () => comm.pace(), stores: new Map(), reports: new Map() };
   const context: Context = { ...orders, ...hooks, comm, ...state };
-  let ended = false;
   // When the run fails, this rank may be awaiting a handler that never settles.
-  comm.until(() => ended).catch(() => memory.close());
+  const unwatch = comm.onFailure(() => memory.close());
   try {
     await runStages(context, orders.plan.stages);
   } finally {
-    ended = true;
+    unwatch();
     memory.close();
   }
   await beforeLeaving?.();

@@ -17,7 +17,7 @@ const onWorkers = (act: R.Remote<() => unknown>, ranks = 2) =>
       R.map((n) => (threadId === 0 ? n : act())),
       R.count,
     ),
-    { ranks },
+    { ranks, retries: 0 },
   );
 
 const scenarios: Record<string, () => Promise<unknown>> = {
@@ -73,7 +73,7 @@ const scenarios: Record<string, () => Promise<unknown>> = {
       R.distinct,
       R.count,
     );
-    return failureOf(run(job, { ranks: 2, bufferBytes: 1 << 16 }));
+    return failureOf(run(job, { ranks: 2, bufferBytes: 1 << 16, retries: 0 }));
   },
 
   aborts() {

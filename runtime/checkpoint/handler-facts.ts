@@ -39,7 +39,11 @@ function loadersOf({ table, links = [] }: Site): string[] {
 
 /** With no location, so that moving it changes nothing. An id stands for the text of one with no code. */
 const codeOf = (site: Site): string =>
-  JSON.stringify([String(site.make ?? site.id), loadersOf(site), site.links?.map((link) => link[1])]);
+  JSON.stringify([
+    String(site.make ?? site.id),
+    loadersOf(site),
+    site.links?.map((link) => link[1]),
+  ]);
 
 function shapeOf(node: CodeNode): unknown {
   if (node.kind === "recipe") return [node.operation, node.inputs];

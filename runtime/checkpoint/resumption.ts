@@ -60,6 +60,11 @@ export class Resumption {
         throw overlap(directory, `writes its output to ${store.output.directory}`);
       }
     }
+    for (const { saved, saving } of this.decisions.values()) {
+      // A folder that cannot be written should show now, and not after hours of work.
+      if (!saved) new Draft(saving!.directory, saving!.kind).discard();
+      else sweep(saved.directory);
+    }
     return made;
   }
 
@@ -101,9 +106,6 @@ export class Resumption {
     if (!isKnown) this.tell(directory, `is never reused: ${provenance.unknownBecause}`);
     const saved = isKnown ? this.find(directory, node, provenance.facts) : undefined;
     const kind = node.kind === "iterate" ? "rounds" : "flow";
-    // A folder that cannot be written should show now, and not after hours of work.
-    if (!saved) new Draft(directory, kind).discard();
-    else sweep(directory);
     const digests = isKnown && !provenance.mayBeStale ? digestsOf(provenance.facts) : undefined;
     return { saved, saving: { directory, kind, provenance: digests } };
   }

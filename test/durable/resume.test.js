@@ -44,7 +44,12 @@ const folder = project({
   "main.ts": script,
   "adjust.ts": `import { shift } from "shifter";\nimport { base } from "./base.js";\nexport const adjust = (n: number) => shift(n) + base();`,
   "base.ts": "export const base = () => 0;",
-  "node_modules/shifter/package.json": { name: "shifter", version: "1.0.0", main: "index.js", type: "module" },
+  "node_modules/shifter/package.json": {
+    name: "shifter",
+    version: "1.0.0",
+    main: "index.js",
+    type: "module",
+  },
   "node_modules/shifter/index.js": "export const shift = (n) => n;",
   "node_modules/shifter/index.d.ts": "export const shift: (n: number) => number;",
   "in/a.txt": "1\n2\n",

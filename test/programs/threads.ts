@@ -117,11 +117,8 @@ const scenarios: Record<string, () => Promise<unknown>> = {
   },
 
   async abandonsStream() {
-    return (
-      await stream(R.range(0, 2 ** 50), { ranks: 2 })
-        [Symbol.asyncIterator]()
-        .next()
-    ).value;
+    const endless = stream(R.range(0, 2 ** 50), { ranks: 2 });
+    return (await endless[Symbol.asyncIterator]().next()).value;
   },
 
   async asTask() {

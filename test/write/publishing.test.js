@@ -178,7 +178,7 @@ test("a failure or an abort part-way leaves the earlier output whole and nothing
   const job = until(() => (control.abort(), 0));
   await assert.rejects(run(job, { signal: control.signal }), { code: "ABORTED" });
   unchanged();
-  assert.equal(process.listeners("exit").filter(({ name }) => name === "discardAll").length, 0);
+  assert.equal(process.listeners("exit").filter(({ name }) => name === "removeAll").length, 0);
 });
 
 test("process.exit and a disk that takes no more leave the earlier output whole", async () => {
@@ -196,17 +196,22 @@ const sabotage = (name, nth, act) => `const real = fs.${name}; let calls = 0;
   fs.${name} = (...args) => { if (++calls === ${nth}) ${act}; return real(...args); };
   syncBuiltinESMExports();`;
 
+/** Without koffi, replacing an output takes two renames. */
+const withoutExchange = `const Module = process.getBuiltinModule("node:module"), load = Module._load;
+  Module._load = (name, ...rest) => load(name === "koffi" ? "./missing" : name, ...rest);`;
+
 test("a crash while writing shows no partial part, and the next run clears up", async () => {
   const [before, after] = ["0\n1\n2\n", "0\n1\n"];
-  for (const [name, nth, visible, restored] of [
+  for (const [name, nth, visible, restored, setUp = ""] of [
     ["appendFileSync", 1, before, before],
     ["fsyncSync", 2, before, before],
-    ["renameSync", 2, undefined, before],
-    ["renameSync", 3, after, after],
+    ["renameSync", 2, undefined, before, withoutExchange],
+    ["renameSync", 3, after, after, withoutExchange],
+    ...(process.platform === "linux" ? [["renameSync", 1, after, after]] : []),
     ["rmSync", 1, after, after],
   ]) {
     const [directory] = await earlier();
-    const kill = sabotage(name, nth, 'process.kill(process.pid, "SIGKILL")');
+    const kill = setUp + sabotage(name, nth, 'process.kill(process.pid, "SIGKILL")');
     assert.equal(inProcess(directory, `${kill} await run(write(R.range(0, 2)))`).signal, "SIGKILL");
     assert.equal(contentsOf(dirname(directory))["out/part-00000.ndjson"], visible);
     await assert.rejects(run(numbers(1, directory)), { code: "OUTPUT_EXISTS" });
@@ -217,10 +222,15 @@ test("a crash while writing shows no partial part, and the next run clears up", 
 
 test("if the second output cannot be published, the first is taken back", async () => {
   const [directory, unchanged] = await earlier();
-  const fail = sabotage("renameSync", 3, 'real("", "")');
+  const fail = `const real = fs.renameSync;
+    fs.renameSync = (from, to) => real(to.endsWith("out2") ? "" : from, to);
+    syncBuiltinESMExports();`;
   const jobs = 'R.all([write(R.range(0, 9)), R.writeNdjson(process.argv[1] + "2")(R.range(0, 9))])';
-  assert.match(inProcess(directory, `${fail} await run(${jobs})`).stderr, /UNWRITABLE_OUTPUT/);
-  unchanged();
+  for (const setUp of ["", withoutExchange]) {
+    const { stderr } = inProcess(directory, `${setUp} ${fail} await run(${jobs})`);
+    assert.match(stderr, /UNWRITABLE_OUTPUT/);
+    unchanged();
+  }
 });
 
 test("runs that overlap leave each other's staging alone", async () => {

@@ -64,16 +64,18 @@ export class Run {
     this.preparation = new Preparation(job, options);
     const abort = (): void => this.stop(aborted(signal!));
     signal?.addEventListener("abort", abort);
-    this.result = this.tryUntilDone().finally(() => {
-      signal?.removeEventListener("abort", abort);
-      return listenersSettled();
-    }).then(
-      (value) => (this.tracing?.write(), value),
-      (error: unknown) => {
-        this.tracing?.write(error);
-        throw error;
-      },
-    );
+    this.result = this.tryUntilDone()
+      .finally(() => {
+        signal?.removeEventListener("abort", abort);
+        return listenersSettled();
+      })
+      .then(
+        (value) => (this.tracing?.write(), value),
+        (error: unknown) => {
+          this.tracing?.write(error);
+          throw error;
+        },
+      );
   }
 
   stop(error: RunError): void {
@@ -122,7 +124,13 @@ export class Run {
     let failure: RunError | undefined;
     try {
       const { trace } = prepared.orders;
-      if (trace) this.tracing = await traceRun({ comms: [comm], orders: trace, options, askedAt: this.askedAt });
+      if (trace)
+        this.tracing = await traceRun({
+          comms: [comm],
+          orders: trace,
+          options,
+          askedAt: this.askedAt,
+        });
       // Rank 0 may be awaiting a handler when the run fails.
       outcome = await Promise.race([
         lead(comm, prepared, { deliver: this.consumer?.deliver, onNotice: options.onNotice }),

@@ -146,6 +146,7 @@ export async function simulate<A>(job: Job<A>, options: SimulateOptions): Promis
     const simulation = resumption.plan((resume) =>
       prepareSimulation("simulate", job, options.optimize ?? true, resume, sources),
     );
-    if (await resumption.verify(() => undefined)) return (await simulation.run(options, {}, undefined, orders)) as A;
+    if (await resumption.verify(() => undefined))
+      return (await simulation.run(options, {}, undefined, orders)) as A;
   }
 }

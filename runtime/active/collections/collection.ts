@@ -13,7 +13,7 @@ import { Router } from "./router.js";
 import { DenseSpace, type Key, showIndex, type Space } from "./space.js";
 
 /** The collectives in which users' code is expected to send. The others stay paused to their end. */
-const SENDING = ["forAll", "fill"];
+const SENDING = ["forAll", "fill", "restore"];
 
 /** One rank's part of a collection. */
 export class RankCollection<I extends Index = Index, State = unknown>
@@ -194,6 +194,14 @@ export class RankCollection<I extends Index = Index, State = unknown>
 
   protected insert([index, state]: readonly [I, State]): void {
     this.asyncInsert(index, state);
+  }
+
+  protected savedItems(): Iterable<readonly [I, State]> {
+    return this.localItems();
+  }
+
+  protected restoreItem(item: readonly [I, State]): void {
+    this.insert(item);
   }
 
   /** No handler runs meanwhile, so no element comes or goes. */

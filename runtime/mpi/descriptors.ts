@@ -10,7 +10,8 @@ const F_SETFD = 2;
 
 function isSocket(descriptor: number): boolean {
   try {
-    return fstatSync(descriptor).isSocket();
+    // Node's `realpath` stops following links for as long as the last plain `stat` was a socket's.
+    return fstatSync(descriptor, { bigint: true }).isSocket();
   } catch {
     return false;
   }

@@ -20,7 +20,7 @@ export class Driver implements Cluster, Role {
   private readonly awaited = new Set<number>();
   private started: Transport | undefined;
   private runs = 0;
-  private calls = 0;
+  private checks = 0;
   private uncaught: { readonly error: unknown } | undefined;
 
   constructor(joined: Joined) {
@@ -87,45 +87,47 @@ export class Driver implements Cluster, Role {
   /** A process cannot be stopped and replaced as a thread can. Later runs must not wait for ever. */
   private expectAllBack(): void {
     const { world } = this;
-    const call = this.calls++;
-    world.obey({ kind: "call", call, last: false });
-    const check = (): void => {
+    const check = ++this.checks;
+    world.obey({ kind: "check", check });
+    const look = (): void => {
       world.poll();
-      if (!world.calls.has(call)) return;
+      const rank = this.firstSilent(check);
+      if (rank === undefined) return;
       const error = new RunError(
         "RANK_STUCK",
-        `${this.describeSilence(call)} ${world.roll.timeoutMs / 1000} s after a run failed. ` +
+        `A run failed ${world.roll.timeoutMs / 1000} s ago, and ${nameOf(world.roll, rank)} is still busy. ` +
           "Look for an endless loop in a handler. If it is only slow, raise RANKFLOW_MPI_TIMEOUT.",
       );
       for (const session of world.sessions.values()) session.end(error);
-      setTimeout(check, GRACE_MS / 4).unref();
+      setTimeout(look, GRACE_MS / 4).unref();
     };
-    setTimeout(check, world.roll.timeoutMs).unref();
+    setTimeout(look, world.roll.timeoutMs).unref();
   }
 
-  private describeSilence(call: number): string {
-    const [child] = this.world.calls.get(call)?.missing ?? [];
-    const who =
-      child === undefined ? "A rank" : `Either ${nameOf(this.world.roll, child)} or one after it`;
-    return `${who} is still busy`;
+  /** Orders reach a rank through lower ones, so the lowest that is silent is itself the cause. */
+  private firstSilent(check: number): number | undefined {
+    for (let rank = 1; rank < this.size; rank++) {
+      if ((this.world.lastChecks[rank] ?? 0) < check) return rank;
+    }
+    return undefined;
   }
 
   /** MPI may be finalized only when no message is under way, so ranks count until none is. */
   private dismissAll(status: number): void {
     const { world } = this;
-    const isTroubled = status !== 0 || world.sessions.size + world.calls.size > 0;
+    const isTroubled =
+      status !== 0 || world.sessions.size > 0 || this.firstSilent(this.checks) !== undefined;
     const deadline = performance.now() + (isTroubled ? GRACE_MS / 2 : world.roll.timeoutMs);
     const hasHope = (): boolean => !world.isCutOff && performance.now() < deadline;
-    while (hasHope()) {
-      const call = this.calls++;
-      world.obey({ kind: "call", call, last: true });
+    for (let call = 0; hasHope(); call++) {
+      world.obey({ kind: "call", call });
       while (world.calls.has(call) && hasHope()) world.doze();
       if (!world.calls.has(call) && world.lastBalance === 0) return world.obey({ kind: "finish" });
     }
     // Node prints an uncaught error after this, which is too late.
     if (this.uncaught) print(inspect(this.uncaught.error));
     if (status === 0 && !world.isCutOff) {
-      print(`rankflow: ${this.describeSilence(this.calls - 1)}, so the job is aborted.`);
+      print("rankflow: the script has ended, but a rank is still busy, so the job is aborted.");
     }
     world.abort(status || (world.broken ? 1 : 0));
   }

@@ -21,6 +21,8 @@ export interface Abi {
 
 export interface Library {
   readonly name: string;
+  /** As `MPI_Get_library_version` gives it. */
+  readonly version: string;
   readonly native: NativeLibrary;
   readonly abi: Abi;
 }
@@ -57,12 +59,13 @@ const NAMES: Record<Family, readonly string[]> =
 /** MPICH's `MPI_MAX_LIBRARY_VERSION_STRING`, the larger. */
 const VERSION_BYTES = 8192;
 
-function abiOf(native: NativeLibrary): Abi | undefined {
+function identify(native: NativeLibrary): Pick<Library, "version" | "abi"> | undefined {
   try {
     // One of the few calls that are allowed before `MPI_Init`.
     const text = Buffer.alloc(VERSION_BYTES);
     native.func("int MPI_Get_library_version(void *, void *)")(text, new Int32Array(1));
-    return /MPICH|MVAPICH|Intel\(R\) MPI/.test(text.toString()) ? MPICH : openMpi(native);
+    const [version] = text.toString().split("\0", 1);
+    return { version, abi: /MPICH|MVAPICH|Intel\(R\) MPI/.test(version) ? MPICH : openMpi(native) };
   } catch {
     // It lacks the symbols of both.
     return undefined;
@@ -86,8 +89,8 @@ export function loadLibrary(
       reasons[at] += firstLine(error);
       continue;
     }
-    const abi = abiOf(native);
-    if (abi) return { name, native, abi };
+    const identity = identify(native);
+    if (identity) return { name, native, ...identity };
     reasons[at] += "it has neither Open MPI's interface nor MPICH's";
   }
   throw new RunError(

@@ -4,10 +4,11 @@ import { RunError } from "../run-error.js";
 import { Board, Stage } from "./board.js";
 import { callsOf } from "./calls.js";
 import { nameOf } from "./join.js";
+import { abort } from "./leave.js";
 import { loadLibrary } from "./library.js";
 import { Link } from "./link.js";
 import { sleep } from "./poller.js";
-import { FORWARDING_MS, GRACE_MS, report } from "./report.js";
+import { GRACE_MS, report } from "./report.js";
 import { linkLost, type WatchOrders } from "./watch.js";
 
 const enum Tag {
@@ -96,7 +97,5 @@ for (let lockedOut = 0; board.stage !== Stage.Finished && now < (failure?.endsAt
 
 if (failure && board.stage !== Stage.Finished) {
   report(failure.error);
-  sleep(FORWARDING_MS);
-  if (board.lock(TICK_MS)) mpi.Abort(mpi.abi.world, 1);
-  process.kill(process.pid, "SIGKILL");
+  abort(mpi, 1, () => board.lock(TICK_MS));
 }

@@ -21,12 +21,16 @@ export interface Start {
 export type Order =
   | Start
   | { readonly kind: "end"; readonly run: number }
-  /** Each rank answers for its subtree. After one that is `last`, nothing else is sent. */
-  | { readonly kind: "call"; readonly call: number; readonly last: boolean }
+  /** After a run that failed. */
+  | { readonly kind: "check"; readonly check: number }
+  /** At the end of the job. Each rank stops sending, and answers for its subtree. */
+  | { readonly kind: "call"; readonly call: number }
   | { readonly kind: "finish" };
 
 export type Notice =
   | Order
+  /** Straight to rank 0, since the ranks above may be busy with the next run by then. */
+  | { readonly kind: "back"; readonly check: number }
   /** `balance` is the messages sent less those received, not counting orders and answers. */
   | { readonly kind: "answer"; readonly call: number; readonly balance: number }
   /** Straight to rank 0, from a rank that can do no more. */

@@ -9,11 +9,10 @@ import type { Transport } from "../transport/transport.js";
 import { Board, Stage } from "./board.js";
 import type { Mpi } from "./calls.js";
 import type { Joined, Roll } from "./join.js";
+import { abort, finalize } from "./leave.js";
 import { Link, type Message, TAGS } from "./link.js";
-import { libc } from "./native.js";
 import { decodeNotice, encodeNotice, type Notice, type Order, type Start } from "./notices.js";
-import { Poller, sleep } from "./poller.js";
-import { FORWARDING_MS } from "./report.js";
+import { Poller } from "./poller.js";
 import { type Carrier, Session } from "./session.js";
 import { linkLost, startWatching } from "./watch.js";
 
@@ -44,6 +43,8 @@ export class World implements Carrier {
   readonly calls = new Map<number, { missing: Set<number>; balance: number }>();
   /** On rank 0, the sum of the latest call that all have answered. */
   lastBalance = 0;
+  /** On rank 0, by rank: the latest check that it has answered. */
+  readonly lastChecks: number[] = [];
   private readonly mpi: Mpi;
   private readonly link: Link;
   private readonly board: Board;
@@ -54,7 +55,7 @@ export class World implements Carrier {
   private balance = 0;
 
   constructor(
-    joined: Joined,
+    private readonly joined: Joined,
     private readonly role: Role,
   ) {
     ({ mpi: this.mpi, roll: this.roll } = joined);
@@ -102,11 +103,12 @@ export class World implements Carrier {
         return this.start(order);
       case "end":
         return this.end(tagOf(order.run));
+      case "check":
+        if (this.rank !== 0) this.send(0, NOTICE_TAG, encodeNotice({ ...order, kind: "back" }));
+        return;
       case "call":
-        if (order.last) {
-          for (const tag of this.sessions.keys()) this.end(tag);
-          this.board.enter(Stage.Draining);
-        }
+        for (const tag of this.sessions.keys()) this.end(tag);
+        this.board.enter(Stage.Draining);
         this.calls.set(order.call, {
           missing: new Set(this.children),
           balance: this.balance + this.board.balance,
@@ -131,19 +133,15 @@ export class World implements Carrier {
 
   /** Collective, once every message has been received. */
   finalize(): void {
-    // Nothing else can end a process that is stuck in here, as it is if a node goes down just now.
-    libc("uint alarm(uint)")(Math.ceil(this.roll.timeoutMs / 1000));
-    while (this.link.isBusy && !this.isCutOff) this.doze();
-    this.board.enter(Stage.Finished);
-    this.mpi.Finalize();
-    libc("uint alarm(uint)")(0);
+    finalize(this.joined, () => {
+      while (this.link.isBusy && !this.isCutOff) this.doze();
+      this.board.enter(Stage.Finished);
+    });
   }
 
   /** Has the launcher kill every process of the job. */
   abort(status: number): void {
-    sleep(FORWARDING_MS);
-    this.board.enter(Stage.Finished);
-    this.mpi.Abort(this.mpi.abi.world, status);
+    abort(this.mpi, status, () => this.board.lock());
   }
 
   private callMpi<T>(call: () => T): T | undefined {
@@ -176,6 +174,9 @@ export class World implements Carrier {
     if (notice.kind === "lost") {
       this.balance--;
       this.break(new RunError(notice.code, notice.message));
+    } else if (notice.kind === "back") {
+      this.balance--;
+      this.lastChecks[from] = notice.check;
     } else if (notice.kind === "answer") {
       const call = this.calls.get(notice.call)!;
       call.missing.delete(from);

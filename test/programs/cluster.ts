@@ -162,7 +162,7 @@ const scenarios: Record<string, () => Promise<unknown>> = {
 
   async goesOnStuck() {
     await codeOf(scenarios.othersLoop());
-    console.log(await codeOf(run(numbers(3))));
+    console.log(await run(numbers(3)).catch(({ code, message }) => `${code}: ${message}`));
   },
 };
 await scenarios[scenario]();

@@ -58,19 +58,21 @@ function isRunning(pid) {
 
 /**
  * Resolves to `{ status, stdout, stderr, seconds, left }`, where `left` lists the job's Node processes
- * that outlived it. `onOutput` gets all of standard output so far, whenever there is more.
+ * that outlived it. `onOutput` gets all of standard output so far, whenever there is more,
+ * and a function that lists those processes while they run.
  */
-export function launch([program, ...args], { cwd = root, env, onOutput } = {}) {
+export function launch([program, ...args], { cwd = root, env, onOutput, lingerMs = 2000 } = {}) {
   const pids = join(scratch({ pids: "" }), "pids");
   const NODE_OPTIONS = `--require ${JSON.stringify(notePid)} ${env?.NODE_OPTIONS ?? ""}`;
   const started = performance.now();
+  // Open MPI gives its ranks a terminal, on which Node would colour numbers.
   const child = spawn(program, args, {
     cwd,
-    env: { ...process.env, ...env, NODE_OPTIONS, PIDS_FILE: pids },
+    env: { ...process.env, NO_COLOR: "1", ...env, NODE_OPTIONS, PIDS_FILE: pids },
     stdio: ["ignore", "pipe", "pipe"],
   });
   const output = { stdout: "", stderr: "" };
-  child.stdout.setEncoding("utf8").on("data", (text) => onOutput?.(output.stdout + text));
+  child.stdout.setEncoding("utf8").on("data", (text) => onOutput?.(output.stdout + text, running));
   for (const name of Object.keys(output)) {
     child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
   }
@@ -88,7 +90,7 @@ export function launch([program, ...args], { cwd = root, env, onOutput } = {}) {
       clearTimeout(timer);
       const seconds = (performance.now() - started) / 1000;
       // A process that has been sent its signal takes a moment to go.
-      for (let tries = 0; tries < 40 && running().length > 0; tries++) {
+      for (let tries = 0; tries < lingerMs / 50 && running().length > 0; tries++) {
         await new Promise((wake) => setTimeout(wake, 50));
       }
       const left = running();

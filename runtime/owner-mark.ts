@@ -1,4 +1,5 @@
 // Names for unfinished files that tell whose they are, so that a killed run's can be removed.
+import { readFileSync } from "node:fs";
 import { hostname } from "node:os";
 
 /** Whether a process on another host lives cannot be asked. */
@@ -12,9 +13,18 @@ export const randomId = (): string =>
 
 export const newMark = (): string => `${host()}-${process.pid}-${randomId()}`;
 
+/** One that has died and that no parent has asked about, as in a container with no init. */
+function isZombie(pid: number): boolean {
+  try {
+    return /^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, "latin1"));
+  } catch {
+    return false;
+  }
+}
+
 function isRunning(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    return process.kill(pid, 0) && !isZombie(pid);
   } catch (error) {
     return (error as NodeJS.ErrnoException).code !== "ESRCH";
   }

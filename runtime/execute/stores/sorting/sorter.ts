@@ -24,7 +24,8 @@ const RANGE_COST = 4 * 2 ** 20;
 const MOST_COST = 64 * 2 ** 20;
 const USUAL_MOST_RANGES = 256;
 const MOST_RANGES = 1024;
-const LEAST_PIECE_BYTES = 2048;
+/** Each piece has an entry in memory, even once it is on disk. */
+const LEAST_PIECE_BYTES = 16 * 1024;
 const SAMPLED_PIECES = 64;
 const SAMPLES_A_RANGE = 16;
 
@@ -58,7 +59,7 @@ export class Sorter {
   /** More ranges sort faster and fit more surely, but cut each batch into smaller pieces. */
   rangesFor(cost: number): number {
     const { room, batchBytes } = this.context.memory;
-    const wanted = Math.max(Math.min(cost / RANGE_COST, USUAL_MOST_RANGES), (2 * cost) / room);
+    const wanted = Math.max(Math.min(cost / RANGE_COST, USUAL_MOST_RANGES), cost / room);
     return Math.ceil(Math.min(wanted, MOST_RANGES, Math.max(4, batchBytes / LEAST_PIECE_BYTES)));
   }
 
@@ -72,11 +73,12 @@ export class Sorter {
     const { comm, memory, pace } = this.context;
     for (let next = 0; next < slips.length;) {
       const batch: SortRows[] = [];
+      const shelved = slips[next].extent !== undefined;
       let weight = 0;
       do {
         weight += slips[next].weight;
         batch.push(this.open(read(slips[next++])));
-      } while (next < slips.length && weight < memory.batchBytes / 2);
+      } while (next < slips.length && weight < memory.batchBytes);
       const rows = joined(batch.splice(0));
       const { order, starts } = groupIndices(ranges.of(rows.keys), ranges.count);
       const lanesAt = picker(rows);
@@ -84,6 +86,7 @@ export class Sorter {
         const indices = order.subarray(starts[range], starts[range + 1]);
         if (indices.length > 0) take(range, comm.wire.seal(lanesAt(indices)), indices.length);
       }
+      if (shelved) memory.dropped(weight);
       await pace();
     }
   }
@@ -98,7 +101,7 @@ export class Sorter {
     }
     const { memory } = this.context;
     const cost = costOf(weightOf(slips), length);
-    if (mayDivide && length > 4 && cost > Math.min(memory.room, MOST_COST)) {
+    if (mayDivide && length > 4 && cost > Math.min(1.5 * memory.room, MOST_COST)) {
       return yield* this.divided(pile, cost);
     }
     const release = memory.reserve(cost);

@@ -98,7 +98,7 @@ export class Memory {
   /** Told of what has been let go of, which counts against the budget until it is collected. */
   dropped(bytes: number): void {
     this.garbage += bytes;
-    if (this.garbage < Math.max(LEAST_GARBAGE_BYTES, this.limit / 2)) return;
+    if (this.garbage < Math.max(LEAST_GARBAGE_BYTES, this.limit / 4)) return;
     const started = performance.now();
     if (started < this.nextCollection) return;
     collectGarbage();

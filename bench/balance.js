@@ -60,7 +60,9 @@ async function simulated() {
       comm.collection([SIDE, SIDE], () => 0, { load: hill });
       return comm.nextPhase({ balancer });
     });
-    const [{ meanLoad, heaviestBefore, heaviestAfter, moved }] = await simulate(job, { ranks: RANKS });
+    const [{ meanLoad, heaviestBefore, heaviestAfter, moved }] = await simulate(job, {
+      ranks: RANKS,
+    });
     printRow(
       balancer,
       (heaviestBefore / meanLoad).toFixed(2),

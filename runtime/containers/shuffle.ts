@@ -68,12 +68,17 @@ export class Shuffle {
     // Each rank starts with its neighbour, so that all do not send to rank 0 first.
     for (let step = 1; step <= size; step++) {
       const to = (rank + step) % size;
-      const end = starts[(to + 1) * partitions];
-      for (let from = starts[to * partitions]; from < end;) {
-        const indices = order.subarray(from, Math.min(end, from + this.frame.rows));
-        this.channel.send(to, this.seal(rows, indices), tag);
-        from += indices.length;
-      }
+      const indices = order.subarray(starts[to * partitions], starts[(to + 1) * partitions]);
+      this.sendTo(to, rows, indices, tag);
+    }
+  }
+
+  /** Sends the chosen rows to one rank, whoever owns them. */
+  sendTo(to: number, rows: KeyedRows, indices: Int32Array, tag: number): void {
+    for (let from = 0; from < indices.length;) {
+      const some = indices.subarray(from, from + this.frame.rows);
+      this.channel.send(to, this.seal(rows, some), tag);
+      from += some.length;
     }
   }
 }

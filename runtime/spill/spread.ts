@@ -90,10 +90,8 @@ export class Spread {
     if (this.staged.length === 0) return;
     const { keys, lanes } = joined(this.staged.splice(0));
     const { codes, length } = keys;
-    const salt = Math.imul(this.level + 1, 0x9e3779b9);
-    const shift = 32 - this.bits;
     const targets = new Int32Array(length);
-    for (let at = 0; at < length; at++) targets[at] = mix(codes[at] ^ salt) >>> shift;
+    for (let at = 0; at < length; at++) targets[at] = this.placeOf(codes[at]);
     const { order, starts } = groupIndices(targets, this.buckets.length);
     this.buckets.forEach((bucket, at) => {
       const indices = order.subarray(starts[at], starts[at + 1]);
@@ -113,6 +111,12 @@ export class Spread {
       this.memory.dropped(piece.bytes);
       yield [{ keys, lanes: lanes.slice(KEY_LANES) }, piece.side];
     }
+  }
+
+  /** Rows among which are all those whose keys have this code. */
+  readAround(code: number): Generator<Sided> {
+    const bucket = this.buckets[this.placeOf(code)];
+    return bucket.divided?.readAround(code) ?? this.read(bucket);
   }
 
   fits(bucket: Bucket): boolean {
@@ -139,6 +143,10 @@ export class Spread {
         yield* (await this.divide(bucket, pace)).leaves(pace);
       else if (bucket.pieces.length > 0) yield bucket;
     }
+  }
+
+  private placeOf(code: number): number {
+    return mix(code ^ Math.imul(this.level + 1, 0x9e3779b9)) >>> (32 - this.bits);
   }
 
   private write(bucket: Bucket, piece: readonly Vector[], estimate: number): void {

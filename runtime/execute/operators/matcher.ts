@@ -7,6 +7,9 @@ import type { Grouping } from "../stores/grouping.js";
 export const BATCH_ITEMS = 4096;
 const none = { _tag: "None" };
 
+/** Held rows by key. */
+export type Lookup = Pick<Grouping, "table" | "sides">;
+
 /** Looks streamed rows up among held ones, and sends what a join makes of them down its route. */
 export class Matcher {
   /** The two rows of each match, with -1 for none. */
@@ -19,7 +22,7 @@ export class Matcher {
   ) {}
 
   /** With `isPartial` the grouping has only some of its keys' rows, so no match here means nothing. */
-  match({ keys, lanes: [items] }: KeyedRows, { table, sides }: Grouping, isPartial = false): void {
+  match({ keys, lanes: [items] }: KeyedRows, { table, sides }: Lookup, isPartial = false): void {
     const { mode } = this.op;
     const slots = table.slotsOf(keys, false);
     if (sides.length === 0) {

@@ -10,15 +10,18 @@ import type { Operator } from "../operator.js";
 import { Grouping } from "../stores/grouping.js";
 import { KeyedInlet } from "../stores/keyed-inlet.js";
 import type { LookupStore } from "../stores/lookup.js";
+import { HotKeys } from "./hot-keys.js";
 import { BATCH_ITEMS, Matcher } from "./matcher.js";
 
 /**
  * The streamed side of a join. Items are looked up in batches, here if every rank has the whole
- * table and otherwise at their key's owner, and the rest of the route runs there. Where the held
- * side has spilled, they are spread on disk in the same way, and at the end bucket meets bucket.
+ * table and otherwise at their key's owner (unless the key is hot), and the rest of the route runs
+ * there. Where the held side has spilled, they are spread on disk in the same way, and at the end
+ * bucket meets bucket.
  */
 export class Probing implements Operator {
   private readonly shuffle: Shuffle | undefined;
+  private readonly hot: HotKeys | undefined;
   private readonly inlet: KeyedInlet;
   private readonly next: Chain;
   private readonly matcher: Matcher;
@@ -31,20 +34,38 @@ export class Probing implements Operator {
     chain: Chain,
     routes: readonly Route[],
   ) {
-    const { comm, memory } = chain.context;
+    const { comm, memory, fast } = chain.context;
     this.held = store.open();
     if (this.held.contents instanceof Spread) this.deferred = new Overflow(memory);
     const shuffle = store.isWhole
       ? undefined
-      : new Shuffle(comm, (rows) => this.receive(rows), { relays: true });
+      : new Shuffle(
+          comm,
+          (rows, tag) => (this.hot ? this.hot.receive(rows, tag) : this.receive(rows)),
+          { relays: true },
+        );
     this.shuffle = shuffle;
     this.inlet = new KeyedInlet(
       op,
       () => shuffle?.batchRows ?? BATCH_ITEMS / 4,
-      (rows) => (shuffle ? shuffle.send(rows) : this.receive(this.deferred ? owned(rows) : rows)),
+      (rows) =>
+        shuffle
+          ? (this.hot ?? shuffle).send(rows)
+          : this.receive(this.deferred ? owned(rows) : rows),
     );
     this.next = chain.branch(routes);
     this.matcher = new Matcher(op, this.next);
+    if (shuffle && fast) {
+      const keysOnly = op.mode === "semi" || op.mode === "anti";
+      this.hot = new HotKeys(
+        chain.context,
+        shuffle,
+        this.matcher,
+        this.held.contents,
+        keysOnly,
+        (rows) => this.receive(rows),
+      );
+    }
     this.next.begin({ index: comm.rank });
   }
 
@@ -60,6 +81,7 @@ export class Probing implements Operator {
     this.inlet.close();
     if (this.shuffle) await barrier(this.next.context.comm);
     this.shuffle?.channel.close();
+    this.hot?.close();
     if (this.deferred) {
       await this.meet(this.held.contents as Spread, this.deferred.spread());
       this.deferred.free();

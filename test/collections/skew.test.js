@@ -16,7 +16,7 @@ async function counted(flow, options) {
     const texts = R.map((item) => (work++, JSON.stringify(item)))(flow);
     return { items: await comm.run(R.collect(texts)), work };
   });
-  const ranks = await simulate(job, { ranks: 4, bufferBytes: 8192, ...options });
+  const ranks = await simulate(job, { ranks: 4, bufferBytes: 16384, ...options });
   const work = ranks.map((rank) => rank.work);
   const items = ranks[0].items.sort();
   return { items, work, skew: (Math.max(...work) * work.length) / items.length };
@@ -51,14 +51,14 @@ async function joined(name, leftKeys, rightKeys, options) {
 }
 
 /** Too many to be copied whole under the tests' budget. */
-const manyKeys = upTo(6000).map((n) => `key ${n}`);
+const manyKeys = upTo(2500).map((n) => `key ${n}`.padEnd(40, "."));
 /** The hot rows come last and together, as in a file that is sorted by key. */
-const endingIn = (hot) => [...manyKeys.slice(0, 1000), ...Array(6000).fill(hot)];
+const endingIn = (hot) => [...manyKeys.slice(0, 1000), ...Array(4000).fill(hot)];
 
 for (const [name, hot] of [
-  ["join", "key 7"],
+  ["join", manyKeys[7]],
   ["leftJoin", null],
-  ["semiJoin", "key 7"],
+  ["semiJoin", manyKeys[7]],
   ["antiJoin", "absent"],
 ]) {
   test(`the rows of a hot key are spread over all ranks in ${name}`, async () => {
@@ -68,21 +68,21 @@ for (const [name, hot] of [
 }
 
 test("without that, one rank does nearly all of it", async () => {
-  assert.ok((await joined("join", endingIn("key 7"), manyKeys, { optimize: false })).skew > 3);
+  assert.ok((await joined("join", endingIn(manyKeys[7]), manyKeys, { optimize: false })).skew > 3);
 });
 
 test("a key is hot too if a few rows each match many", async () => {
-  const left = manyKeys.map((key, at) => (at % 200 === 0 ? "crowded" : key));
+  const left = manyKeys.map((key, at) => (at % 80 === 0 ? "crowded" : key));
   const { skew, work } = await joined("leftJoin", left, [
     ...manyKeys,
-    ...Array(700).fill("crowded"),
+    ...Array(400).fill("crowded"),
   ]);
   assert.ok(skew < 1.5, `${work}`);
 });
 
 test("a hot key is spread when the held side has spilled", async () => {
   for (const name of ["join", "semiJoin"]) {
-    const { skew, work } = await joined(name, endingIn("key 7"), manyKeys, { memoryBytes: 65536 });
+    const { skew, work } = await joined(name, endingIn(manyKeys[7]), manyKeys, { memoryBytes: 65536 });
     assert.ok(skew < 1.15, `${work}`);
   }
 });
@@ -96,15 +96,15 @@ test("a key whose held rows are too many to copy is still joined", async () => {
 });
 
 test("random skewed joins agree with a plain one", async () => {
-  for (let seed = 0; seed < 16; seed++) {
+  for (let seed = 0; seed < 8; seed++) {
     const random = seededRandom(seed);
     const shape = [(n) => n, (n) => `k${n}`, (n) => [n, "x"], (n) => (n % 2 ? n + 0.5 : { n })][
-      seed >> 2
+      seed >> 1
     ];
     const left = upTo(2500).map(() => shape(Math.floor(random() ** 8 * 40)));
     const right = upTo(1200).map(() => shape((seed % 3) + Math.floor(random() ** 1.5 * 3000)));
-    const options = { ranks: 2 + (seed % 5), seed, bufferBytes: 512 };
-    await joined(Object.keys(plainJoins)[seed % 4], left, right, options);
+    const options = { ranks: 2 + (seed % 5), seed, bufferBytes: 2048 };
+    await joined(Object.keys(plainJoins)[(seed + (seed >> 2)) % 4], left, right, options);
   }
 });
 

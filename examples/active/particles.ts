@@ -1,8 +1,7 @@
 // rankflow run particles.ts [--balancer greedy|gossip|none|rotate] [--record DIR] [--replay FILE]
 //                           [--particles 20000] [--steps 100]
-// A cloud of particles drifts across a grid. Those in one cell push each other, so nearly all the
-// work is in the few cells under the cloud, and it moves. Positions are whole numbers, so the
-// answer is exactly the same wherever the cells are.
+// A cloud of particles orbits a star that crosses a grid. Each cell moves the particles that are in
+// it, so all the work is in the few cells under the cloud, and those keep changing.
 import { parseArgs } from "node:util";
 import { type Balancer, spmd } from "rankflow/active";
 import { run } from "rankflow/runtime";
@@ -20,48 +19,46 @@ const count = Number(flags.particles);
 const steps = Number(flags.steps);
 
 const CELLS = 32;
-const WIDTH = 1024;
-const WORLD = CELLS * WIDTH;
-const REACH = 256;
+const SUBSTEPS = 300;
+const star = { x: 5, y: 5, vx: 0.1, vy: 0.2, mass: 0.05 };
 
-/** Each particle's x and y, end to end. */
-type Cell = number[];
+type Particle = [x: number, y: number, vx: number, vy: number];
 
-const cellAt = (x: number, y: number) => [Math.floor(y / WIDTH), Math.floor(x / WIDTH)] as const;
+const wrapped = (position: number) => ((Math.floor(position) % CELLS) + CELLS) % CELLS;
+const cellOf = ([x, y]: Particle) => [wrapped(y), wrapped(x)] as const;
 
-function scatter(seed: number): number {
-  const bits = Math.imul(seed ^ (seed >>> 15), 0x2c1b3c6d);
-  return Math.imul(bits ^ (bits >>> 12), 0x297a2d39) >>> 20;
+/** The star's pull at this offset from it, for each unit of distance. */
+function pull(dx: number, dy: number): number {
+  const softened = dx * dx + dy * dy + 1;
+  return star.mass / (softened * Math.sqrt(softened));
 }
 
-/** The sum of two draws is densest in the middle. */
-const start = (seed: number) => WIDTH + scatter(2 * seed + 1) + scatter(2 * seed + 2);
+/** On a spiral that fills a disc, each in a circular orbit. */
+function born(id: number): Particle {
+  const radius = 4 * Math.sqrt(id / count);
+  const [dx, dy] = [radius * Math.cos(2.4 * id), radius * Math.sin(2.4 * id)];
+  const spin = Math.sqrt(pull(dx, dy));
+  return [star.x + dx, star.y + dy, star.vx - spin * dy, star.vy + spin * dx];
+}
 
-/** Where a cell's particles are after one step. */
-function advance(cell: Cell): Cell {
-  const next: Cell = [];
-  for (let a = 0; a < cell.length; a += 2) {
-    let [pushX, pushY] = [0, 0];
-    for (let b = 0; b < cell.length; b += 2) {
-      const dx = cell[a] - cell[b];
-      const dy = cell[a + 1] - cell[b + 1];
-      const strength = Math.max(0, REACH - Math.floor(Math.sqrt(dx * dx + dy * dy)));
-      pushX += dx * strength;
-      pushY += dy * strength;
-    }
-    next.push(
-      (cell[a] + 100 + 4 * Math.sign(pushX)) % WORLD,
-      (cell[a + 1] + 200 + 4 * Math.sign(pushY)) % WORLD,
-    );
+function advance([x, y, vx, vy]: Particle, step: number): Particle {
+  const dt = 1 / SUBSTEPS;
+  for (let substep = 0; substep < SUBSTEPS; substep++) {
+    const time = step + substep * dt;
+    const dx = x - (star.x + star.vx * time);
+    const dy = y - (star.y + star.vy * time);
+    const kick = pull(dx, dy) * dt;
+    x += (vx -= kick * dx) * dt;
+    y += (vy -= kick * dy) * dt;
   }
-  return next;
+  return [x, y, vx, vy];
 }
 
 const job = spmd(async (comm) => {
-  const grid = comm.collection([CELLS, CELLS], (): Cell => [], { name: "grid" });
-  const place = (x: number, y: number) =>
-    grid.asyncVisit(cellAt(x, y), (cell, _, ...position) => void cell.push(...position), x, y);
-  for (let id = comm.rank; id < count; id += comm.size) place(start(2 * id), start(2 * id + 1));
+  const grid = comm.collection([CELLS, CELLS], (): Particle[] => [], { name: "grid" });
+  const place = (particle: Particle) =>
+    grid.asyncVisit(cellOf(particle), (cell, _, ...come) => void cell.push(come), ...particle);
+  for (let id = comm.rank; id < count; id += comm.size) place(born(id));
 
   // A balancer of your own gives a rank for each element. This one only shows that any will do.
   const rotate: Balancer = (cells, ranks) => cells.map(({ rank }) => (rank + 1) % ranks);
@@ -71,11 +68,11 @@ const job = spmd(async (comm) => {
   let moved = 0;
   for (let step = 0; step < steps; step++) {
     await grid.forAll((cell, [row, column]) => {
-      const next = advance(cell.splice(0));
-      for (let at = 0; at < next.length; at += 2) {
-        const [toRow, toColumn] = cellAt(next[at], next[at + 1]);
-        if (toRow === row && toColumn === column) cell.push(next[at], next[at + 1]);
-        else place(next[at], next[at + 1]);
+      for (const old of cell.splice(0)) {
+        const particle = advance(old, step);
+        const [toRow, toColumn] = cellOf(particle);
+        if (toRow === row && toColumn === column) cell.push(particle);
+        else place(particle);
       }
     });
     const force = balancer === rotate;
@@ -83,8 +80,10 @@ const job = spmd(async (comm) => {
   }
 
   const add = (a: number, b: number) => a + b;
-  const particles = await grid.reduce((cell) => cell.length / 2, add, 0);
-  const checksum = await grid.reduce((cell) => cell.map(scatter).reduce(add, 0), add, 0);
+  const particles = await grid.reduce((cell) => cell.length, add, 0);
+  // Of whole numbers, so that the order of adding cannot matter.
+  const digits = ([x, y]: Particle) => Math.round(1e6 * (x + y));
+  const checksum = await grid.reduce((cell) => cell.map(digits).reduce(add, 0), add, 0);
   return { particles, checksum, moved };
 });
 console.log(JSON.stringify((await run(job))[0]));

@@ -47,6 +47,7 @@ function manifestOf(directory: string, kind: string): Manifest | undefined {
 }
 
 export interface Opened {
+  readonly directory: string;
   readonly state: Manifest["state"];
   /** The number of items on all ranks. */
   readonly length: number;
@@ -77,6 +78,7 @@ export async function openCheckpoint(
   }
   await allReduce(comm, 0, () => 0);
   return {
+    directory,
     state,
     length: segments.reduce((sum, { items }) => sum + items, 0),
     *batches() {

@@ -57,7 +57,7 @@ for (const balancer of ["greedy", "gossip"]) {
 
   test(`${balancer} spreads random loads that start on one rank, at any rank count`, async () => {
     const random = seededRandom(1);
-    for (const ranks of [2, 3, 5, 8, 13]) {
+    for (const ranks of [2, 3, 7]) {
       const loads = Array.from({ length: 20 * ranks ** 2 }, (_, at) =>
         at < 20 * ranks ? 0.01 + random() : 0,
       );

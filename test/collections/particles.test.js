@@ -5,31 +5,29 @@ import { mpirun, mpis, rankflow, withMpi } from "../support/mpi.js";
 import { outputOf, rankflowRun } from "../support/programs.js";
 import { scratch } from "../support/scratch.js";
 
-const COUNT = 3000;
-const STEPS = 6;
+const COUNT = 1000;
+const STEPS = 4;
 const example = ["examples/active/particles.ts", "--particles", `${COUNT}`, "--steps", `${STEPS}`];
 
-/** The same motion with no grid of elements: every pair of particles is tried. */
+/** The same motion with no grid and no ranks. */
 function plainChecksum() {
-  const hash = (seed) => {
-    const bits = Math.imul(seed ^ (seed >>> 15), 0x2c1b3c6d);
-    return Math.imul(bits ^ (bits >>> 12), 0x297a2d39) >>> 20;
-  };
-  const start = (seed) => 1024 + hash(2 * seed + 1) + hash(2 * seed + 2);
-  let all = Array.from({ length: COUNT }, (_, id) => ({ x: start(2 * id), y: start(2 * id + 1) }));
-  for (let step = 0; step < STEPS; step++) {
-    all = all.map(({ x, y }, _, others) => {
-      const push = { x: 0, y: 0 };
-      for (const other of others) {
-        if (other.x >> 10 !== x >> 10 || other.y >> 10 !== y >> 10) continue;
-        const distance = Math.floor(Math.sqrt((x - other.x) ** 2 + (y - other.y) ** 2));
-        push.x += (x - other.x) * Math.max(0, 256 - distance);
-        push.y += (y - other.y) * Math.max(0, 256 - distance);
-      }
-      return { x: x + 100 + 4 * Math.sign(push.x), y: y + 200 + 4 * Math.sign(push.y) };
-    });
+  const dt = 1 / 300;
+  const pull = (dx, dy) => 0.05 / ((dx * dx + dy * dy + 1) * Math.sqrt(dx * dx + dy * dy + 1));
+  let sum = 0;
+  for (let id = 0; id < COUNT; id++) {
+    const [ox, oy] = [Math.cos, Math.sin].map((f) => 4 * Math.sqrt(id / COUNT) * f(2.4 * id));
+    const spin = Math.sqrt(pull(ox, oy));
+    let [x, y, vx, vy] = [5 + ox, 5 + oy, 0.1 - spin * oy, 0.2 + spin * ox];
+    for (let tick = 0; tick < 300 * STEPS; tick++) {
+      const time = Math.floor(tick / 300) + (tick % 300) * dt;
+      const [dx, dy] = [x - (5 + 0.1 * time), y - (5 + 0.2 * time)];
+      vx -= pull(dx, dy) * dt * dx;
+      vy -= pull(dx, dy) * dt * dy;
+      [x, y] = [x + vx * dt, y + vy * dt];
+    }
+    sum += Math.round(1e6 * (x + y));
   }
-  return all.reduce((sum, { x, y }) => sum + hash(x) + hash(y), 0);
+  return sum;
 }
 const expected = { particles: COUNT, checksum: plainChecksum() };
 

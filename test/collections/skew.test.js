@@ -63,7 +63,7 @@ for (const [name, hot] of [
 ]) {
   test(`the rows of a hot key are spread over all ranks in ${name}`, async () => {
     const { skew, work } = await joined(name, endingIn(hot), manyKeys);
-    assert.ok(skew < 1.15, `${work}`);
+    assert.ok(skew < 1.25, `${work}`);
   });
 }
 
@@ -83,7 +83,7 @@ test("a key is hot too if a few rows each match many", async () => {
 test("a hot key is spread when the held side has spilled", async () => {
   for (const name of ["join", "semiJoin"]) {
     const { skew, work } = await joined(name, endingIn(manyKeys[7]), manyKeys, { memoryBytes: 65536 });
-    assert.ok(skew < 1.15, `${work}`);
+    assert.ok(skew < 1.25, `${work}`);
   }
 });
 

@@ -1,5 +1,7 @@
 import { aFunction, show } from "../../../src/arguments.js";
 import type { Remote } from "../../../src/remote.js";
+import { mismatch } from "../../checkpoint/errors.js";
+import type { Opened } from "../../checkpoint/load.js";
 import { RunError } from "../../run-error.js";
 import type { Collection, CollectionOptions, Index } from "../api/collections.js";
 import { RankContainer } from "../containers/container.js";
@@ -13,7 +15,10 @@ import { Router } from "./router.js";
 import { DenseSpace, type Key, showIndex, type Space } from "./space.js";
 
 /** The collectives in which users' code is expected to send. The others stay paused to their end. */
-const SENDING = ["forAll", "fill", "restore"];
+const SENDING = ["forAll", "fill"];
+
+const showShape = (shape: unknown): string =>
+  shape === null ? "with sparse indices" : `of shape ${showIndex(shape)}`;
 
 /** One rank's part of a collection. */
 export class RankCollection<I extends Index = Index, State = unknown>
@@ -196,12 +201,26 @@ export class RankCollection<I extends Index = Index, State = unknown>
     this.asyncInsert(index, state);
   }
 
-  protected savedItems(): Iterable<readonly [I, State]> {
-    return this.localItems();
+  protected savedItems(): Iterable<unknown> {
+    return Array.from(this.residents.byId.values(), ({ index, state }) => [index, boxed(state)]);
   }
 
-  protected restoreItem(item: readonly [I, State]): void {
-    this.insert(item);
+  protected override savedState(): Promise<Opened["state"]> {
+    return Promise.resolve({ shape: this.space.shape });
+  }
+
+  protected override readyFor({ directory, state }: Opened): void {
+    const [saved, own] = [state?.shape, this.space.shape].map(showShape);
+    if (saved === own) return;
+    throw mismatch(
+      directory,
+      `is of a collection ${saved}, but ${this.name} is one ${own}. Restore it into one like it.`,
+    );
+  }
+
+  /** Past the pause, which lasts until the elements are in place. */
+  protected restoreItem([index, box]: readonly [I, unknown]): void {
+    this.router.send(this.space.keyOf(index, this.name), Kind.Insert, undefined, [box]);
   }
 
   /** No handler runs meanwhile, so no element comes or goes. */

@@ -26,6 +26,9 @@ export function isIndex(value: unknown): value is Index {
 
 /** The indices of one collection. */
 export abstract class Space {
+  /** Null if any index will do. */
+  abstract readonly shape: Index | null;
+
   constructor(
     protected readonly ranks: number,
     private readonly mapping: Mapping | undefined,
@@ -54,6 +57,8 @@ export abstract class Space {
 
 /** Any indices. */
 export class SparseSpace extends Space {
+  readonly shape = null;
+
   keyOf(index: unknown, name: string): Key {
     if (isIndex(index)) return typeof index === "number" ? index + 0 : index.join();
     throw misuse(
@@ -73,6 +78,7 @@ export class SparseSpace extends Space {
 
 /** The indices within a shape, with the last dimension varying fastest. */
 export class DenseSpace extends Space {
+  readonly shape: Index;
   /** The keys whose home is this rank. */
   readonly own: number[] = [];
   /** The same on ranks that agree about the shape and the homes. */
@@ -84,6 +90,7 @@ export class DenseSpace extends Space {
     super(ranks, mapping);
     this.lengths = typeof shape === "number" ? undefined : [...shape];
     this.count = [shape].flat().reduce((product, length) => product * length);
+    this.shape = this.lengths ?? this.count;
     const blockStart = (of: number): number => Math.floor((of * this.count) / ranks);
     const first = mapping ? 0 : blockStart(rank);
     const end = mapping ? this.count : Math.min(this.count, blockStart(rank + 1) + 1);
@@ -103,7 +110,7 @@ export class DenseSpace extends Space {
     throw misuse(
       "INDEX_OUT_OF_RANGE",
       `There is no index ${showIndex(index)} in ${name}. ` +
-        `Its shape is ${showIndex(this.lengths ?? this.count)}.`,
+        `Its shape is ${showIndex(this.shape)}.`,
     );
   }
 

@@ -33,8 +33,6 @@ interface HotKey {
   /** Absent until the copy has come. Another rank may have had it sooner, and dealt `early` rows. */
   copy: Lookup | undefined;
   readonly early: KeyedRows[];
-  /** The rank that is dealt to next. */
-  turn: number;
 }
 
 const rowsAt = ({ keys, lanes }: KeyedRows, indices: Int32Array): KeyedRows => ({
@@ -49,6 +47,10 @@ export class HotKeys {
   private readonly keys: HotKey[] = [];
   private readonly heat: Heat;
   private readonly releases: Array<() => void> = [];
+  /** By rank: the matches that this one has dealt to it. */
+  private readonly dealt: Float64Array;
+  /** All ranks, starting with a different one on each. */
+  private readonly ranks: number[];
   private room: number;
 
   constructor(
@@ -62,6 +64,8 @@ export class HotKeys {
   ) {
     const { comm, memory } = context;
     this.heat = new Heat(held, comm.size);
+    this.dealt = new Float64Array(comm.size);
+    this.ranks = Array.from(this.dealt, (_, step) => (comm.rank + step) % comm.size);
     this.room = (memory.limit * COPIES_SHARE) / comm.size;
   }
 
@@ -89,7 +93,7 @@ export class HotKeys {
   /** Of the first row's key. */
   private entryOf({ keys }: KeyedRows): HotKey {
     const [slot] = this.table.slotsInto(new Int32Array(1), keys, 0, 1, true);
-    return (this.keys[slot] ??= { copy: undefined, early: [], turn: this.context.comm.rank });
+    return (this.keys[slot] ??= { copy: undefined, early: [] });
   }
 
   /** Sends every rank the held rows of row `at`'s key, if there is room for them. */
@@ -136,15 +140,15 @@ export class HotKeys {
   }
 
   private deal(rows: KeyedRows, indices: Int32Array, hot: HotKey): void {
-    const { shuffle } = this;
-    const { size } = this.context.comm;
+    const { shuffle, dealt, ranks } = this;
     const { length } = indices;
     const matchesEach = hot.copy?.sides[0]?.rows.length || 1;
-    const hands = Math.min(size, length, Math.ceil((length * matchesEach) / LEAST_DEAL));
+    const hands = Math.min(ranks.length, length, Math.ceil((length * matchesEach) / LEAST_DEAL));
+    ranks.sort((a, b) => dealt[a] - dealt[b]);
     for (let hand = 0; hand < hands; hand++) {
       const [from, to] = [hand, hand + 1].map((edge) => Math.floor((edge * length) / hands));
-      shuffle.sendTo((hot.turn + hand) % size, rows, indices.subarray(from, to), Tag.Dealt);
+      shuffle.sendTo(ranks[hand], rows, indices.subarray(from, to), Tag.Dealt);
+      dealt[ranks[hand]] += (to - from) * matchesEach;
     }
-    hot.turn = (hot.turn + hands) % size;
   }
 }

@@ -215,3 +215,22 @@ export const elements = {
     assert.equal(await tokens.reduce((n) => n, add, 0), await comm.allReduce(sent, add));
   }),
 };
+
+export const saving = (folder: string) =>
+  spmd(async (comm) => {
+    const accounts = comm.collection([2, 3], () => new Account());
+    await accounts.forAll((account, [x, y]) => account.pay(10 * x + y));
+    await comm.nextPhase({ balancer: rotate, force: true });
+    await accounts.save(folder);
+  });
+
+export const restoring = (folder: string) =>
+  spmd(async (comm) => {
+    const accounts = comm.collection([2, 3], () => new Account());
+    await accounts.restore(folder);
+    await accounts.forAll((account) => account.pay(1));
+    assert.deepEqual(
+      (await accounts.gather()).map(([, account]) => account.views.recent),
+      [0, 1, 2, 10, 11, 12].map((first) => [first, 1]),
+    );
+  });

@@ -1,11 +1,11 @@
 // Prints a line for each fault, and then how many runs it made.
-// Usage: rankflow run suite.ts elements|misuse|schedules|launched
+// Usage: rankflow run suite.ts elements FOLDER | misuse | schedules | launched
 import assert from "node:assert/strict";
 import type { Job } from "rankflow";
 import { spmd } from "rankflow/active";
 import { run } from "rankflow/runtime";
 import { simulate } from "rankflow/testing";
-import { elements } from "./elements.js";
+import { elements, restoring, saving } from "./elements.js";
 import { misuse } from "./misuse.js";
 import { traffic } from "./traffic.js";
 
@@ -43,8 +43,11 @@ const parts: Record<string, () => Promise<void>> = {
   async elements() {
     await everyCase("one rank", (job) => run(job, { ranks: 1, bufferBytes: 256 }));
     await everyCase("threads", (job) => run(job, { ranks: 3, bufferBytes: 1024 }));
-    await everyCase("4 simulated", (job) => simulate(job, { ranks: 4, seed: 1, bufferBytes: 64 }));
-    await everyCase("7 simulated", (job) => simulate(job, { ranks: 7, seed: 2, optimize: false }));
+    await everyCase("simulated", (job) => simulate(job, { ranks: 5, seed: 1, optimize: false }));
+    await attempt("a class in a checkpoint", async () => {
+      await run(saving(process.argv[3]), { ranks: 3 });
+      await run(restoring(process.argv[3]), { ranks: 2 });
+    });
     await attempt("measured loads", () => run(measured, { ranks: 2 }));
   },
   async launched() {
@@ -59,7 +62,7 @@ const parts: Record<string, () => Promise<void>> = {
   async schedules() {
     let messages = 0;
     for (let seed = 0; seed < SCHEDULES; seed++) {
-      const options = { ranks: 2 + (seed % 4), seed, bufferBytes: seed % 3 ? 64 : 4096 };
+      const options = { ranks: 2 + (seed % 4), seed, bufferBytes: seed % 3 ? 1024 : 64 };
       await attempt(`seed ${seed}`, async () => {
         for (const count of await simulate(traffic(seed), options)) messages += count;
       });

@@ -1,5 +1,5 @@
 // rankflow run particles.ts [--balancer greedy|gossip|none|rotate] [--record DIR] [--replay FILE]
-//                           [--particles 20000] [--steps 100]
+//                           [--particles 8000] [--steps 100]
 // A cloud of particles orbits a star that crosses a grid. Each cell moves the particles that are in
 // it, so all the work is in the few cells under the cloud, and those keep changing.
 import { parseArgs } from "node:util";
@@ -11,7 +11,7 @@ const { values: flags } = parseArgs({
     balancer: { type: "string", default: "greedy" },
     record: { type: "string" },
     replay: { type: "string" },
-    particles: { type: "string", default: "20000" },
+    particles: { type: "string", default: "8000" },
     steps: { type: "string", default: "100" },
   },
 });
@@ -35,7 +35,7 @@ function pull(dx: number, dy: number): number {
 
 /** On a spiral that fills a disc, each in a circular orbit. */
 function born(id: number): Particle {
-  const radius = 4 * Math.sqrt(id / count);
+  const radius = 3 * Math.sqrt(id / count);
   const [dx, dy] = [radius * Math.cos(2.4 * id), radius * Math.sin(2.4 * id)];
   const spin = Math.sqrt(pull(dx, dy));
   return [star.x + dx, star.y + dy, star.vx - spin * dy, star.vy + spin * dx];

@@ -15,7 +15,7 @@ function plainChecksum() {
   const pull = (dx, dy) => 0.05 / ((dx * dx + dy * dy + 1) * Math.sqrt(dx * dx + dy * dy + 1));
   let sum = 0;
   for (let id = 0; id < COUNT; id++) {
-    const [ox, oy] = [Math.cos, Math.sin].map((f) => 4 * Math.sqrt(id / COUNT) * f(2.4 * id));
+    const [ox, oy] = [Math.cos, Math.sin].map((f) => 3 * Math.sqrt(id / COUNT) * f(2.4 * id));
     const spin = Math.sqrt(pull(ox, oy));
     let [x, y, vx, vy] = [5 + ox, 5 + oy, 0.1 - spin * oy, 0.2 + spin * ox];
     for (let tick = 0; tick < 300 * STEPS; tick++) {

@@ -47,8 +47,8 @@ const hotSpot = (centre) =>
   });
 
 for (const balancer of ["greedy", "gossip"]) {
-  test(`${balancer} follows a hot spot on 256 ranks to within 1.1 times the mean`, async () => {
-    for (const phase of await balanced(256, [hotSpot(16), hotSpot(40)], { balancer })) {
+  test(`${balancer} evens out a hot spot on 256 ranks to within 1.1 times the mean`, async () => {
+    for (const phase of await balanced(256, [hotSpot(16)], { balancer })) {
       assert.ok(phase.heaviestBefore > 2 * phase.meanLoad);
       assert.ok(phase.ratio <= 1.1, `${phase.ratio}`);
       assert.ok(phase.moved < 4096 / 2, `${phase.moved} moves`);

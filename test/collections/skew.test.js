@@ -82,7 +82,9 @@ test("a key is hot too if a few rows each match many", async () => {
 
 test("a hot key is spread when the held side has spilled", async () => {
   for (const name of ["join", "semiJoin"]) {
-    const { skew, work } = await joined(name, endingIn(manyKeys[7]), manyKeys, { memoryBytes: 65536 });
+    const { skew, work } = await joined(name, endingIn(manyKeys[7]), manyKeys, {
+      memoryBytes: 65536,
+    });
     assert.ok(skew < 1.25, `${work}`);
   }
 });

@@ -51,6 +51,7 @@ export class Tracing {
   private readonly recorders: RankRecorder[];
   private readonly started: number;
   private readonly startedAt: Date;
+  private readonly listen: () => void;
   private readonly forget: () => void;
   private failure: Failure | undefined;
   /** Set by a failure, so that the wait for the records is not counted. */
@@ -73,15 +74,9 @@ export class Tracing {
     this.isSimulated = comms.length > 1;
     this.folder = directory === undefined ? undefined : new TraceFolder(engine, directory);
     this.collector = new Collector(this.comm.size, orders.maxEvents);
-    this.recorders = comms.map((comm) => {
-      const recorder = new RankRecorder(engine, comm, orders, this.isSimulated);
-      tap(comm, recorder, this.listener);
-      return recorder;
-    });
-    this.forget = onInterruption((message, isFinal) => {
-      if (isFinal && !this.isSimulated) this.gatherBlocking();
-      this.deliver(this.failure ?? { code: "INTERRUPTED", message }, isFinal);
-    });
+    this.recorders = comms.map((comm) => new RankRecorder(engine, comm, orders, this.isSimulated));
+    [this.listen] = comms.map((comm, rank) => tap(comm, this.recorders[rank], this.listener));
+    this.forget = onInterruption((message) => this.rescue(message));
   }
 
   /** Before the comm is closed: gets the rest of the other ranks' records. Never rejects. */
@@ -89,11 +84,13 @@ export class Tracing {
     this.failure = failure;
     const { collector } = this;
     if (!this.failure) {
-      const isWhole = (): boolean => collector.missing().length === 0;
+      const isWhole = (): boolean => collector.missing("last").length === 0;
       // The result is there already. A rank that is lost now only leaves a gap in the trace.
       return this.comm.until(isWhole, "ranks").catch(() => {});
     }
-    for (const pause = this.stopRanks(); !pause.next().done;) {
+    this.recorders[0].stop();
+    this.ended = monotonicMicros();
+    for (const pause = this.ask(true); !pause.next().done;) {
       await new Promise((resolve) => setTimeout(resolve, 1));
     }
   }
@@ -101,29 +98,27 @@ export class Tracing {
   /** Last of all. A trace that cannot be written is a notice, so that the run's outcome is not lost. */
   write(error?: unknown): void {
     this.forget();
-    this.deliver(this.failure ?? (error === undefined ? undefined : failureOf(error)), true);
+    for (const recorder of this.recorders) recorder.stop();
+    this.deliver(this.failure ?? (error === undefined ? undefined : failureOf(error)));
   }
 
   private readonly listener: Listener = {
     hear: (from, message) => {
       if (message.say === "record")
-        this.collector.take(from, message.shipment, message.clock, message.isLast);
+        this.collector.take(from, message.shipment, message.clock, message.occasion);
       else if (message.say === "ping")
         tell(this.comm, from, { ...message, say: "pong", answered: monotonicMicros() });
     },
   };
 
-  /** Yields whenever the caller should pause. The run's own frames are thrown away. */
-  private *stopRanks(): Generator<void> {
-    const { comm } = this;
-    this.recorders[0].stop();
-    this.ended ??= monotonicMicros();
+  /** Asks the other ranks for their records, and yields whenever the caller should pause. */
+  private *ask(isLast: boolean): Generator<void> {
+    const { comm, collector } = this;
     const deadline = performance.now() + PATIENCE_MS;
     try {
-      for (const rank of this.collector.missing()) tell(comm, rank, { say: "stop" });
-      while (performance.now() < deadline) {
-        while (comm.transport.receive() && performance.now() < deadline);
-        if (this.collector.missing().length === 0) return;
+      for (const rank of collector.reopen()) tell(comm, rank, { say: "ask", isLast });
+      for (this.listen(); collector.missing("asked", "last").length > 0; this.listen()) {
+        if (performance.now() > deadline) return;
         yield;
       }
     } catch {
@@ -131,16 +126,20 @@ export class Tracing {
     }
   }
 
-  private gatherBlocking(): void {
+  /** Writes the trace so far without leaving the thread. If the run goes on, its own trace replaces that. */
+  private rescue(message: string): void {
     const nobody = new Int32Array(new SharedArrayBuffer(4));
-    for (const pause = this.stopRanks(); !pause.next().done;) Atomics.wait(nobody, 0, 0, 1);
+    if (!this.isSimulated) {
+      for (const pause = this.ask(false); !pause.next().done;) Atomics.wait(nobody, 0, 0, 1);
+      this.comm.pollSoon();
+    }
+    this.deliver(this.failure ?? { code: "INTERRUPTED", message });
   }
 
-  private traceOf(failure: Failure | undefined, isLast: boolean): Trace {
-    if (isLast) for (const recorder of this.recorders) recorder.stop();
+  private traceOf(failure: Failure | undefined): Trace {
     const ended = this.ended ?? monotonicMicros();
     this.recorders.forEach((recorder, rank) =>
-      this.collector.take(rank, recorder.drain(), SAME_CLOCK, true),
+      this.collector.take(rank, recorder.drain(), SAME_CLOCK, "last"),
     );
     const ranks = this.collector.ranks(this.started);
     const ends = ranks.map(({ record, toRunTime }) => (record ? toRunTime(record.until) : 0));
@@ -155,11 +154,11 @@ export class Tracing {
     };
   }
 
-  private deliver(failure: Failure | undefined, isLast: boolean): void {
+  private deliver(failure: Failure | undefined): void {
     const { folder } = this;
     const { orders, options } = this.request;
     const notice = options.onNotice ?? ((text) => writeSync(2, `rankflow: ${text}\n`));
-    const trace = this.traceOf(failure, isLast);
+    const trace = this.traceOf(failure);
     const summary = summarise(trace);
     const findings = findingsOf(summary);
     launcher.onProgress?.(undefined);

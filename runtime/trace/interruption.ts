@@ -1,7 +1,6 @@
 // A run that is too slow to wait for is the one whose trace is most wanted.
 
-/** `isFinal` is false if the script listens for the signal too, and so may go on. */
-type Rescue = (message: string, isFinal: boolean) => void;
+type Rescue = (message: string) => void;
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 const rescues = new Set<Rescue>();
@@ -12,18 +11,16 @@ function unlisten(): void {
 }
 
 function onExit(status: number): void {
-  for (const rescue of rescues)
-    rescue(`The script exited with status ${status} during the run.`, true);
+  for (const rescue of rescues) rescue(`The script exited with status ${status} during the run.`);
 }
 
 // It takes itself off first, because other listeners may act only if they are the last.
 function onSignal(signal: NodeJS.Signals): void {
   process.off(signal, onSignal);
-  const isFinal = process.listenerCount(signal) === 0;
-  for (const rescue of rescues) rescue(`The run was interrupted by ${signal}.`, isFinal);
-  if (!isFinal) return;
-  unlisten();
-  process.kill(process.pid, signal);
+  for (const rescue of rescues) rescue(`The run was interrupted by ${signal}.`);
+  if (process.listenerCount(signal) > 0) return;
+  // A listener that stood back for this one returns in the next tick, and must get its turn.
+  process.nextTick(() => process.kill(process.pid, signal));
 }
 
 /** Calls `rescue` if the process ends, or is told to, before the result is called. */

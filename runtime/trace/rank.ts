@@ -7,7 +7,7 @@ import { RankRecorder } from "./record/rank-recorder.js";
 import { monotonicMicros } from "./record/timeline.js";
 import type { TraceOrders } from "./recorder.js";
 import { SAME_CLOCK, withTrip } from "./gather/clock.js";
-import { tap, tell } from "./gather/tap.js";
+import { type Occasion, tap, tell } from "./gather/tap.js";
 
 const LEAST_INTERVAL_MS = 500;
 /** Rank 0 gets no more than one shipment in this time, however many ranks there are. */
@@ -30,20 +30,20 @@ export function reportToDriver(engine: Engine, comm: Comm, orders: TraceOrders):
     tell(comm, 0, { say: "ping", asked: monotonicMicros() });
   }
 
-  function ship(isLast: boolean): void {
+  function ship(occasion: Occasion): void {
     if (isOver) return;
-    isOver = isLast;
-    if (isLast) {
+    isOver = occasion === "last";
+    if (isOver) {
       clearInterval(timer);
       recorder.stop();
     } else ping();
-    tell(comm, 0, { say: "record", shipment: recorder.drain(), clock, isLast });
+    tell(comm, 0, { say: "record", shipment: recorder.drain(), clock, occasion });
   }
 
   function tick(now: number): void {
     if (now < due) return;
     due = now + intervalMs * 1000;
-    ship(false);
+    ship("routine");
   }
 
   // A rank that waits does not poll.
@@ -51,7 +51,8 @@ export function reportToDriver(engine: Engine, comm: Comm, orders: TraceOrders):
   tap(comm, recorder, {
     tick,
     hear(_, message) {
-      if (message.say !== "pong") return ship(true);
+      if (message.say === "ask") return ship(message.isLast ? "last" : "asked");
+      if (message.say !== "pong") return;
       unanswered--;
       clock = withTrip(clock, message.asked, message.answered, monotonicMicros());
     },
@@ -62,7 +63,7 @@ export function reportToDriver(engine: Engine, comm: Comm, orders: TraceOrders):
       ping();
       await comm.until(() => unanswered === 0, "ranks");
     }
-    ship(true);
+    ship("last");
   };
   ping();
 }

@@ -75,7 +75,7 @@ export interface Summary {
 }
 
 /** A sample cannot tell a smaller share from chance. */
-export const LEAST_HOT_SHARE = 0.02;
+export const LEAST_HOT_SHARE = 0.03;
 const HOT_KEYS = 8;
 
 export const isWork = ({ kind }: Activity): boolean => KINDS.indexOf(kind) < WORKING;

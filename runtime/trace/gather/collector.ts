@@ -3,6 +3,7 @@ import { EventLog } from "../record/event-log.js";
 import type { RankRecord, Shipment, TraceEvent } from "../record/record.js";
 import { monotonicMicros } from "../record/timeline.js";
 import { alignment, type ClockFit } from "./clock.js";
+import type { Occasion } from "./tap.js";
 import type { RankTrace } from "./trace.js";
 
 interface Account {
@@ -10,7 +11,8 @@ interface Account {
   record?: RankRecord;
   clock?: ClockFit;
   dropped: number;
-  isComplete: boolean;
+  /** Of the latest shipment. */
+  occasion: Occasion;
 }
 
 function moved(event: TraceEvent, toRunTime: (time: number) => number): TraceEvent {
@@ -32,29 +34,36 @@ export class Collector {
     this.accounts = Array.from({ length: ranks }, () => ({
       log: new EventLog(maxEvents),
       dropped: 0,
-      isComplete: false,
+      occasion: "routine",
     }));
   }
 
-  /** The ranks other than 0 that have more to send. */
-  missing(): number[] {
-    return this.accounts.flatMap(({ isComplete }, rank) =>
-      isComplete || rank === 0 ? [] : [rank],
+  /** The ranks other than 0 whose latest shipment was on none of these occasions. */
+  missing(...occasions: Occasion[]): number[] {
+    return this.accounts.flatMap(({ occasion }, rank) =>
+      rank === 0 || occasions.includes(occasion) ? [] : [rank],
     );
   }
 
-  take(rank: number, shipment: Shipment, clock: ClockFit | undefined, isLast: boolean): void {
+  /** Gives the ranks that have more to send, whose earlier answers no longer count. */
+  reopen(): number[] {
+    const ranks = this.missing("last");
+    for (const rank of ranks) this.accounts[rank].occasion = "routine";
+    return ranks;
+  }
+
+  take(rank: number, shipment: Shipment, clock: ClockFit | undefined, occasion: Occasion): void {
     const account = this.accounts[rank];
     for (const event of shipment.events) account.log.add(event);
     account.record = shipment.record;
     account.clock = clock ?? fromArrival(shipment.record);
     account.dropped += shipment.dropped;
-    account.isComplete = isLast;
+    account.occasion = occasion;
   }
 
   /** `started` is on rank 0's clock. */
   ranks(started: number): RankTrace[] {
-    return this.accounts.map(({ log, record, clock, dropped, isComplete }, rank) => {
+    return this.accounts.map(({ log, record, clock, dropped, occasion }, rank) => {
       const aligned = clock && alignment(clock);
       const toRunTime = (time: number): number =>
         Math.max(0, Math.round(aligned!(record!.origin + time) - started));
@@ -64,7 +73,7 @@ export class Collector {
         record,
         toRunTime,
         clockError: clock?.late.error ?? 0,
-        isComplete,
+        isComplete: occasion !== "routine",
         events: events.map((event) => moved(event, toRunTime)),
         dropped: dropped + log.dropped,
       };

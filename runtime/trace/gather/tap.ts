@@ -2,31 +2,35 @@
 // they are outside the count and the budget, and still travel once the run has failed.
 import type { Comm } from "../../comm/comm.js";
 import { decodeFrame, encodeFrame, Kind } from "../../comm/frame.js";
+import { Queue } from "../../queue.js";
 import { HEADER_BYTES } from "../../wire/wire.js";
 import type { RankRecorder } from "../record/rank-recorder.js";
 import type { Shipment } from "../record/record.js";
 import type { ClockFit } from "./clock.js";
 
+export type Occasion = "routine" | "asked" | "last";
+
 export type Message =
   | { readonly say: "ping"; readonly asked: number }
   | { readonly say: "pong"; readonly asked: number; readonly answered: number }
-  /** The run has failed: send the rest now. */
-  | { readonly say: "stop" }
+  /** Send what you have now. With `isLast`, the run is over. */
+  | { readonly say: "ask"; readonly isLast: boolean }
   | {
       readonly say: "record";
       readonly shipment: Shipment;
       readonly clock: ClockFit | undefined;
-      readonly isLast: boolean;
+      readonly occasion: Occasion;
     };
 
 export interface Listener {
   hear(from: number, message: Message): void;
-  /** Called in each poll. */
+  /** Called every few milliseconds while the rank polls. */
   tick?(now: number): void;
 }
 
 /** No comm opens it, so a rank that does not record yet drops what comes on it. */
 const CHANNEL = -1;
+const TICK_MS = 20;
 
 export function tell({ transport, rank }: Comm, to: number, message: Message): void {
   const text = JSON.stringify(message);
@@ -37,23 +41,40 @@ export function tell({ transport, rank }: Comm, to: number, message: Message): v
   transport.send(to, encodeFrame(frame), true);
 }
 
-/** A transport serves one run, so nothing has to be put back. */
-export function tap({ transport }: Comm, { timeline, memory }: RankRecorder, to: Listener): void {
+/**
+ * Gives a function that listens without polling the comm, which gets its own frames later.
+ * A transport serves one run, so nothing has to be put back.
+ */
+export function tap(
+  { transport }: Comm,
+  { timeline, memory }: RankRecorder,
+  to: Listener,
+): () => void {
   const receive = transport.receive.bind(transport);
   const block = transport.block.bind(transport);
   const turn = transport.turn.bind(transport);
+  const held = new Queue<Uint8Array>();
+  let due = 0;
+
+  function isOurs(bytes: Uint8Array): boolean {
+    const { kind, channel, from } = decodeFrame(bytes);
+    if (kind !== Kind.Signal || channel !== CHANNEL) return false;
+    const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    to.hear(from, JSON.parse(text.toString("utf8", HEADER_BYTES)) as Message);
+    return true;
+  }
+
+  function tick(): void {
+    due = performance.now() + TICK_MS;
+    memory.sampleIfDue(timeline.now());
+    to.tick?.(timeline.now());
+  }
 
   transport.receive = () => {
     timeline.wake();
-    for (let bytes; (bytes = receive());) {
-      const { kind, channel, from } = decodeFrame(bytes);
-      if (kind !== Kind.Signal || channel !== CHANNEL) return bytes;
-      const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-      to.hear(from, JSON.parse(text.toString("utf8", HEADER_BYTES)) as Message);
-    }
-    const now = timeline.now();
-    memory.sampleIfDue(now);
-    to.tick?.(now);
+    if (held.length > 0) return held.shift();
+    for (let bytes; (bytes = receive());) if (!isOurs(bytes)) return bytes;
+    if (performance.now() > due) tick();
     return undefined;
   };
   transport.block = () => {
@@ -68,5 +89,8 @@ export function tap({ transport }: Comm, { timeline, memory }: RankRecorder, to:
     const pause = turn();
     if (pause) timeline.waiting("turn", pause);
     return pause;
+  };
+  return () => {
+    for (let bytes; (bytes = receive());) if (!isOurs(bytes)) held.push(bytes);
   };
 }

@@ -1,10 +1,12 @@
 import { inspect } from "node:util";
+import type { Comm } from "../../comm/comm.js";
 import { seededRandom } from "../../random.js";
 import type { HotKeys } from "./record.js";
 import { shortened } from "./user-events.js";
 
-/** About this many samples are taken each time that the rows grow by a factor of e. */
+/** About this many samples are taken, by all ranks together, each time that the rows grow by a factor of e. */
 const DENSITY = 400;
+const LEAST_DENSITY = 100;
 const MOST_TRACKED = 2048;
 const MOST_REPORTED = 40;
 const KEY_LENGTH = 120;
@@ -17,8 +19,9 @@ const show = (key: unknown): string =>
  * rows since the one before, and the gaps are random so that no period in the data can hide a key.
  */
 export class KeySample {
-  /** Callers count it down, and call `take` at 0. */
-  left = 1;
+  /** Its one cell. Callers count it down, and call `take` at 0. */
+  readonly left = Int32Array.of(1);
+  private readonly density: number;
   private stride = 1;
   private rows = 0;
   private isExact = true;
@@ -30,9 +33,10 @@ export class KeySample {
   constructor(
     private readonly stage: number,
     private readonly target: string,
-    seed: number,
+    { rank, size }: Pick<Comm, "rank" | "size">,
   ) {
-    this.random = seededRandom(seed);
+    this.random = seededRandom(rank);
+    this.density = Math.max(LEAST_DENSITY, DENSITY / size);
   }
 
   take(key: unknown): void {
@@ -42,7 +46,8 @@ export class KeySample {
     counts.set(name, (counts.get(name) ?? 0) + this.stride);
     if (counts.size > MOST_TRACKED) this.prune(counts);
     this.rows += this.stride;
-    this.left = this.stride = 1 + Math.floor((this.random() * 2 * this.rows) / DENSITY);
+    const gap = Math.floor((this.random() * 2 * this.rows) / this.density);
+    this.left[0] = this.stride = Math.min(2 ** 30, 1 + gap);
     if (this.stride > 1) this.isExact = false;
   }
 

@@ -55,7 +55,7 @@ export class RankRecorder implements Recorder {
   private readonly queued = new WeakMap<Parcel, Cause>();
   private readonly handlers = new Map<unknown, Map<string, Activity>>();
   private readonly cpuBefore = cpuMicros();
-  private isDetailed: boolean;
+  private readonly add = (event: TraceEvent): void => this.log.add(event);
   private sealed: string | undefined;
   /** Whether no handler has been named since `handling`. */
   private isOpeningFrame = false;
@@ -70,16 +70,13 @@ export class RankRecorder implements Recorder {
   ) {
     this.log = new EventLog(orders.maxEvents);
     this.filter = orders.phases === undefined ? undefined : phaseFilter(orders.phases);
-    this.isDetailed = orders.maxEvents > 0 && !this.filter;
     this.memory = new MemoryWatch(!sharesThread || comm.rank === 0);
-    const add = (event: TraceEvent): void => this.log.add(event);
     this.timeline = new Timeline({
       sharesThread,
       onWake: () => void (thread.rankflowRecorder = this),
-      isDetailed: () => this.isDetailed,
-      add,
     });
-    this.user = new UserRecorder(this.timeline, () => (this.isDetailed ? add : undefined));
+    this.setDetailed(!this.filter);
+    this.user = new UserRecorder(this.timeline, () => (this.isDetailed ? this.add : undefined));
     this.timeline.wake();
     comm.trace = this;
   }
@@ -99,7 +96,7 @@ export class RankRecorder implements Recorder {
     const sent = this.meter?.record.sent;
     this.traffic.count(to, bytes);
     if (sent && to !== this.comm.rank) sent[purpose] = (sent[purpose] ?? 0) + bytes;
-    const link = ledger?.linkTo(to);
+    const link = to === this.comm.rank && !ledger?.isActive ? undefined : ledger?.linkTo(to);
     if (link === undefined || !this.isDetailed) return;
     this.log.add({ type: "send", at: Math.round(this.timeline.now()), to, link, bytes, purpose });
   }
@@ -107,7 +104,10 @@ export class RankRecorder implements Recorder {
   received({ from, channel, parcel }: Frame, keeps: boolean | undefined): void {
     const { timeline, meter } = this;
     const ledger = this.traffic.on(channel);
-    const cause = ledger && { from, link: ledger.linkFrom(from), bytes: bytesIn(parcel) };
+    const isLinked = ledger && (from !== this.comm.rank || ledger.isActive);
+    const cause = isLinked
+      ? { from, link: ledger.linkFrom(from), bytes: bytesIn(parcel) }
+      : undefined;
     if (keeps) {
       if (cause) this.queued.set(parcel, cause);
       timeline.enter(undefined);
@@ -204,7 +204,7 @@ export class RankRecorder implements Recorder {
 
   touched(container: string, key: unknown): void {
     const sample = this.visits[0]?.meter.keySample(container);
-    if (sample && --sample.left === 0) sample.take(key);
+    if (sample && --sample.left[0] === 0) sample.take(key);
   }
 
   nextPhase(): void {
@@ -235,7 +235,7 @@ export class RankRecorder implements Recorder {
       phases: this.phase,
       openPhases: this.isDetailed ? this.visits.map((visit) => this.phaseOf(visit, until)) : [],
       activities: timeline.activities,
-      buckets: timeline.profile.buckets(),
+      buckets: timeline.slicer.profile.buckets(),
       stages: meters.map((meter) => meter.finishRecord()),
       traffic: this.traffic.totals(),
       hotKeys: meters.flatMap(({ keySamples }) => [...keySamples.values()].map((s) => s.hotKeys())),
@@ -249,6 +249,10 @@ export class RankRecorder implements Recorder {
     this.timeline.stop();
     this.memory.sample(this.timeline.now());
     if (thread.rankflowRecorder === this) thread.rankflowRecorder = undefined;
+  }
+
+  private get isDetailed(): boolean {
+    return this.timeline.slicer.sink !== undefined;
   }
 
   private get meter(): StageMeter | undefined {
@@ -266,13 +270,17 @@ export class RankRecorder implements Recorder {
     const isNested = this.visits.length > 0;
     const key = isNested ? JSON.stringify(outline) : String(meters.size);
     if (!meters.has(key) && (!isNested || meters.size < MOST_STAGES))
-      meters.set(key, new StageMeter(meters.size, outline, this.timeline, this.comm.rank));
+      meters.set(key, new StageMeter(meters.size, outline, this.timeline, this.comm));
     return known.set(stage, meters.get(key)).get(stage);
   }
 
   private countPhase(): void {
     this.phase++;
-    this.isDetailed = this.orders.maxEvents > 0 && (this.filter?.(this.phase) ?? true);
+    this.setDetailed(this.filter?.(this.phase) ?? true);
+  }
+
+  private setDetailed(isWanted: boolean): void {
+    this.timeline.slicer.sink = isWanted && this.orders.maxEvents > 0 ? this.add : undefined;
   }
 
   /** Gives the time. */

@@ -1,5 +1,6 @@
 // Counts and times one stage on one rank, by wrapping its operators, loops and cursors.
 import type { Phase, Route } from "../../../src/plan/plan.js";
+import type { Comm } from "../../comm/comm.js";
 import type { Build } from "../../execute/chain.js";
 import type { Code } from "../../execute/code.js";
 import type { Loop } from "../../execute/generate-loop.js";
@@ -20,17 +21,6 @@ interface Metered {
   readonly place: number;
 }
 
-/** The operator itself stays as it is, so that the calls that it makes on itself are not intercepted. */
-function overridden(operator: Operator, calls: Partial<Operator>): Operator {
-  return new Proxy(calls as Record<PropertyKey, unknown>, {
-    get(known, name) {
-      if (name in known) return known[name];
-      const member: unknown = Reflect.get(operator, name);
-      return typeof member === "function" ? (known[name] = member.bind(operator)) : member;
-    },
-  }) as unknown as Operator;
-}
-
 export class StageMeter {
   /** What the rank is taken to be doing in this stage unless it says otherwise. */
   readonly base: Activity;
@@ -48,7 +38,7 @@ export class StageMeter {
     readonly id: number,
     readonly record: StageRecord,
     private readonly timeline: Timeline,
-    private readonly rank: number,
+    private readonly comm: Comm,
   ) {
     this.base =
       record.kind === "spmd"
@@ -58,9 +48,13 @@ export class StageMeter {
     this.metered = record.steps.map((step) => {
       const stopwatch =
         this.stopwatches.get(step.loop) ??
-        new Stopwatch(timeline, timeline.activity(id, "compute", step.loop));
+        new Stopwatch(
+          timeline,
+          timeline.activity(id, "compute", step.loop),
+          record.steps.filter(({ loop }) => loop === step.loop),
+        );
       this.stopwatches.set(step.loop, stopwatch);
-      return { step, stopwatch, place: stopwatch.add(step) };
+      return { step, stopwatch, place: stopwatch.steps.indexOf(step) };
     });
   }
 
@@ -74,7 +68,7 @@ export class StageMeter {
     const { keySamples } = this;
     const known = keySamples.get(target);
     if (known || keySamples.size === MOST_KEY_SAMPLES) return known;
-    return keySamples.set(target, new KeySample(this.id, target, this.rank)).get(target);
+    return keySamples.set(target, new KeySample(this.id, target, this.comm)).get(target);
   }
 
   wrapBuild(build: Build): Build {
@@ -83,11 +77,22 @@ export class StageMeter {
       this.building = metered.step.store;
       const operator = build(route, ...rest);
       this.building = undefined;
-      const calls: Partial<Operator> = {
-        ...this.timedCalls(operator, route, metered.step),
+      const activity = this.ownActivityOf(metered.step);
+      const { store } = metered.step;
+      // A new object, so that the calls that the operator makes on itself are not intercepted.
+      const wrapped: { [Call in keyof Required<Operator>]: Operator[Call] } = {
         emit: (code, ...rest) => this.emit(code, metered, () => operator.emit(code, ...rest)),
+        begin: operator.begin?.bind(operator),
+        isFull: operator.isFull?.bind(operator),
+        postpone: operator.postpone?.bind(operator),
+        settle: this.charged(
+          operator.settle?.bind(operator),
+          store ? metered.stopwatch.activity : activity,
+        ),
+        end: this.charged(operator.end?.bind(operator), activity),
+        close: this.charged(operator.close?.bind(operator), activity, this.coordinating),
       };
-      return overridden(operator, calls);
+      return wrapped;
     };
   }
 
@@ -141,14 +146,18 @@ export class StageMeter {
   private emit(code: Code, { step, stopwatch, place }: Metered, inner: () => void): void {
     const [rows, isTimed] = [code.fresh("rows"), code.fresh("isTimed")];
     const watch = code.bind("stopwatch", stopwatch);
-    code.setUp.push(`let ${rows} = 0;`, `const ${isTimed} = ${watch}.isOn;`);
-    code.tearDown.push(`${code.bind("step", step)}.rows += ${rows};`);
+    code.setUp.push(
+      `let ${rows} = 0;`,
+      `const ${isTimed} = ${code.bind("isOn", stopwatch.isOn)}[0] === 1;`,
+    );
+    code.tearDown.push(`${code.bind("counts", stopwatch.counts)}[${place}] += ${rows};`);
     code.line(`${rows}++;`);
     code.line(`if (${isTimed}) ${watch}.lap(${place});`);
     code.onKey = (key) => {
       const sample = this.keySample(step.store!);
-      const name = code.bind("sample", sample);
-      if (sample) code.line(`if (--${name}.left === 0) ${name}.take(${key});`);
+      if (!sample) return;
+      const [left, name] = [code.bind("left", sample.left), code.bind("sample", sample)];
+      code.line(`if (--${left}[0] === 0) ${name}.take(${key});`);
     };
     const outer = this.emitting;
     this.emitting = place;
@@ -157,35 +166,35 @@ export class StageMeter {
     code.line(`if (${isTimed}) ${watch}.lap(${outer});`);
   }
 
-  /** What an operator does outside the loop may await, so it is the rank's base for that time. */
-  private timedCalls(operator: Operator, { op }: Route, step: Step): Partial<Operator> {
-    const { timeline } = this;
-    if (!this.ownActivities.has(step)) {
+  private ownActivityOf(step: Step): Activity {
+    const { ownActivities, timeline } = this;
+    if (!ownActivities.has(step)) {
       // Twins in one stage must not share an activity, or each would be charged for both.
-      const twins = [...this.ownActivities.keys()].filter(({ name }) => name === step.name).length;
+      const twins = [...ownActivities.keys()].filter(({ name }) => name === step.name).length;
       const name = `${step.store ? "flush" : "run"} ${step.name}${twins ? `, ${twins + 1}` : ""}`;
-      this.ownActivities.set(
-        step,
-        timeline.activity(this.id, step.store ? "merge" : "compute", name),
-      );
+      ownActivities.set(step, timeline.activity(this.id, step.store ? "merge" : "compute", name));
     }
-    const activity = this.ownActivities.get(step)!;
-    const calls: Partial<Operator> = {};
-    for (const call of ["settle", "end", "close"] as const) {
-      const original = operator[call]?.bind(operator) as (
-        ...args: unknown[]
-      ) => Promise<void> | void;
-      if (!original || (call === "settle" && op.kind === "probe")) continue;
-      calls[call] = (...args: unknown[]) => {
-        const outer = call === "close" ? this.coordinating : timeline.base;
+    return ownActivities.get(step)!;
+  }
+
+  /** What an operator does outside the loop may await, so it is the rank's base for that time. */
+  private charged<Args extends unknown[]>(
+    call: ((...args: Args) => Promise<void> | void) | undefined,
+    activity: Activity,
+    afterwards?: Activity,
+  ): typeof call {
+    const { timeline } = this;
+    if (!call) return undefined;
+    return (...args) => {
+      const outer = afterwards ?? timeline.base;
+      timeline.rebase(activity);
+      const result = call(...args);
+      if (result === undefined) timeline.rebase(outer);
+      else {
         const restore = (): void => timeline.rebase(outer);
-        timeline.rebase(activity);
-        const result = original(...args);
-        if (result instanceof Promise) result.then(restore, restore);
-        else restore();
-        return result;
-      };
-    }
-    return calls;
+        Promise.resolve(result).then(restore, restore);
+      }
+      return result;
+    };
   }
 }

@@ -6,8 +6,8 @@ import type { Timeline } from "./timeline.js";
  * that has proved slow, and unless that is very slow, only in some of its slices.
  */
 const SCHEDULES = [
-  { afterMicros: 2_000, microsAStep: 10, every: 1 },
-  { afterMicros: 60_000, microsAStep: 0.25, every: 8 },
+  { afterMicros: 2_000, microsAStep: 20, every: 1 },
+  { afterMicros: 100_000, microsAStep: 0.5, every: 8 },
 ];
 
 /** The time between one row's last step and the next row's first. */
@@ -15,42 +15,37 @@ export const BETWEEN_ROWS = -1;
 
 /** Divides the time of a fused loop among its steps. */
 export class Stopwatch {
-  /** The loop reads it once in each call. */
-  isOn = false;
-  readonly steps: Step[] = [];
+  /** What the loop reads and writes is in typed arrays, whose layout cannot change under its code. */
+  readonly isOn = new Int32Array(1);
+  /** By a step's place, the rows that came to it. */
+  readonly counts: Float64Array;
   private rows = 0;
   private timedRows = 0;
   private slices = 0;
+  private every = 0;
+  private reviewAt = SCHEDULES[0].afterMicros;
   private running = BETWEEN_ROWS;
   private since = 0;
   /** By a step's place plus 1. */
-  private readonly micros: number[] = [0];
-  private readonly laps: number[] = [0];
+  private readonly micros: Float64Array;
+  private readonly laps: Float64Array;
 
   constructor(
     private readonly timeline: Timeline,
     readonly activity: Activity,
-  ) {}
-
-  /** Gives its place. */
-  add(step: Step): number {
-    this.micros.push(0);
-    this.laps.push(0);
-    return this.steps.push(step) - 1;
+    readonly steps: readonly Step[],
+  ) {
+    this.counts = new Float64Array(steps.length);
+    this.micros = new Float64Array(steps.length + 1);
+    this.laps = new Float64Array(steps.length + 1);
   }
 
   beginSlice(rows: number): void {
     const { micros } = this.activity;
-    let visits = 0;
-    for (const step of this.steps) visits += step.rows;
-    let every = 0;
-    for (const schedule of SCHEDULES) {
-      if (micros > schedule.afterMicros && micros > visits * schedule.microsAStep)
-        every ||= schedule.every;
-    }
-    this.isOn = every > 0 && this.steps.length > 1 && this.slices++ % every === 0;
+    if (micros > this.reviewAt) this.review(micros);
     this.rows += rows;
-    if (!this.isOn) return;
+    this.isOn[0] = this.every > 0 && this.slices++ % this.every === 0 ? 1 : 0;
+    if (this.isOn[0] === 0) return;
     this.timedRows += rows;
     this.running = BETWEEN_ROWS;
     this.since = micros;
@@ -65,7 +60,7 @@ export class Stopwatch {
     this.since = now;
   }
 
-  /** Sets each step's `micros`. */
+  /** Sets each step's `rows` and `micros`. */
   apportion(): void {
     const { steps, laps } = this;
     const total = this.activity.micros;
@@ -77,7 +72,17 @@ export class Stopwatch {
     const explained = (sum * this.rows) / this.timedRows / total;
     const isTrusted = sum > total / 2 || (explained > 0.5 && explained < 2);
     steps.forEach((step, at) => {
+      step.rows = this.counts[at];
       step.micros = steps.length === 1 ? total : isTrusted ? (total * own[at]) / sum : 0;
     });
+  }
+
+  private review(micros: number): void {
+    const visits = this.counts.reduce((a, b) => a + b);
+    const schedule = SCHEDULES.find(
+      (it) => micros > it.afterMicros && micros > visits * it.microsAStep,
+    );
+    this.every = this.steps.length > 1 ? (schedule?.every ?? 0) : 0;
+    this.reviewAt = 1.25 * micros;
   }
 }

@@ -4,8 +4,8 @@
 // rank on the same thread wakes. So idle time is found without a hook at every await, and the hooks
 // only say what the wait is for. While awake it is in the activity that it entered last, else in `base`.
 import type { Wait } from "../recorder.js";
-import { Profile } from "./profile.js";
-import { type Activity, type Cause, type Kind, KINDS, NO_STAGE, type Slice } from "./record.js";
+import { type Activity, type Cause, type Kind, NO_STAGE } from "./record.js";
+import { Slicer } from "./slicer.js";
 
 type Reason = Wait | "turn";
 
@@ -20,17 +20,17 @@ const WAITS: Record<Reason, string> = {
 };
 const REASONS = Object.keys(WAITS) as Reason[];
 
-/** A shorter gap between two pieces of work joins the slice before it. The totals stay exact. */
-const SLIGHT_MICROS = 20;
-
 export const monotonicMicros = (): number => Number(process.hrtime.bigint() / 1000n);
 
 let awake: Timeline | undefined;
 let isWatching = false;
 
-/** A tick that a microtask asks for comes after all microtasks. */
-function watchForSleep(): void {
+function handOver(to: Timeline): void {
+  awake?.sleep();
+  awake = to;
+  if (isWatching) return;
   isWatching = true;
+  // A tick that a microtask asks for comes after all microtasks.
   queueMicrotask(() =>
     process.nextTick(() => {
       isWatching = false;
@@ -43,15 +43,12 @@ export interface Surroundings {
   /** Whether other ranks run on this thread. */
   readonly sharesThread: boolean;
   onWake(): void;
-  /** Whether slices are wanted now. */
-  isDetailed(): boolean;
-  add(slice: Slice): void;
 }
 
 export class Timeline {
   readonly origin = monotonicMicros();
   readonly activities: Activity[] = [];
-  readonly profile = new Profile();
+  readonly slicer = new Slicer();
   /** Whether the rank is in an spmd body's own code, which alone can wait for messages. */
   inBody = false;
   private readonly started = performance.now();
@@ -62,8 +59,6 @@ export class Timeline {
   private current = this.resting;
   private since = 0;
   private cause: Cause | undefined;
-  /** The latest slice, while it may still grow. */
-  private last: Slice | undefined;
   private loopIdleMs = 0;
   private isStopped = false;
 
@@ -136,14 +131,7 @@ export class Timeline {
   }
 
   wake(): void {
-    if (awake === this || this.isStopped) return;
-    awake?.sleep();
-    // eslint-disable-next-line @typescript-eslint/no-this-alias
-    awake = this;
-    if (!isWatching) watchForSleep();
-    this.around.onWake();
-    this.closeSleep();
-    this.switchTo(this.stack.at(-1) ?? this.base);
+    if (awake !== this && !this.isStopped) this.rise();
   }
 
   sleep(): void {
@@ -160,14 +148,31 @@ export class Timeline {
   cut(): number {
     this.wake();
     this.charge(this.now());
-    this.last = undefined;
+    this.slicer.cut(this.since);
     return this.since;
+  }
+
+  /** Keeps the slices so far from moving past this moment, and gives it. */
+  pin(): number {
+    this.wake();
+    if (!this.cause) {
+      this.charge(this.now());
+      this.slicer.endMoment(this.since);
+    }
+    return this.now();
   }
 
   stop(): void {
     this.cut();
     this.isStopped = true;
     if (awake === this) awake = undefined;
+  }
+
+  private rise(): void {
+    handOver(this);
+    this.around.onWake();
+    this.closeSleep();
+    this.switchTo(this.stack.at(-1) ?? this.base);
   }
 
   /** Users' code that goes on after a timer or I/O of its own makes no call here, but the loop knows. */
@@ -187,18 +192,10 @@ export class Timeline {
 
   private charge(now: number): void {
     if (this.isStopped) return;
-    const { current, since, cause, last } = this;
+    const { current, since } = this;
     current.micros += now - since;
-    this.profile.add(KINDS.indexOf(current.kind), since, now);
+    this.slicer.add(current, since, now, this.cause);
     this.since = now;
     this.cause = undefined;
-    if (!this.around.isDetailed()) return;
-    const end = Math.round(now);
-    const isGap = now - since < SLIGHT_MICROS && current !== this.stack.at(-1);
-    if (last && !cause && (isGap || last.activity === current.id)) last.end = end;
-    else {
-      this.last = { type: "slice", at: Math.round(since), end, activity: current.id, cause };
-      this.around.add(this.last);
-    }
   }
 }

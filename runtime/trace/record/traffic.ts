@@ -13,6 +13,8 @@ export class Ledger {
     /** A store's name, or other words. */
     readonly purpose: string,
     readonly isForStore: boolean,
+    /** A body's channel. In a pipeline, what a rank hands itself is only a step of its loop. */
+    readonly isActive: boolean,
   ) {}
 
   linkTo(rank: number): string {
@@ -35,8 +37,11 @@ export class Traffic {
   private readonly passing = new Map<number, Ledger>();
   private readonly byReceiver = new Map<number, [to: number, frames: number, bytes: number]>();
 
-  open(channel: number, purpose: string, isForStore: boolean, lasts: boolean): void {
-    (lasts ? this.lasting : this.passing).set(channel, new Ledger(channel, purpose, isForStore));
+  open(channel: number, purpose: string, isForStore: boolean, isActive: boolean): void {
+    (isActive ? this.lasting : this.passing).set(
+      channel,
+      new Ledger(channel, purpose, isForStore, isActive),
+    );
     this.passing.delete(channel - REMEMBERED);
   }
 

@@ -56,8 +56,7 @@ export class UserRecorder implements UserEvents {
   }
 
   private now(): number {
-    this.timeline.wake();
-    return Math.round(this.timeline.now());
+    return Math.round(this.timeline.pin());
   }
 
   private count(type: UserTotal["type"], given: string, value: number): UserTotal {

@@ -130,6 +130,7 @@ export class Host {
 
   /** Wraps every way into users' code. */
   asThisRank<T>(work: () => T): T {
+    this.comm.trace?.wake();
     return this.terms.uncompiled ? this.terms.uncompiled.as(this.roster, work) : work();
   }
 

@@ -51,7 +51,7 @@ export class Run {
   private stopped: RunError | undefined;
   /** Of the latest try. */
   private tracing: Tracing | undefined;
-  private askedAt = 0;
+  private askedAt = performance.now();
 
   /** Files are listed and captures are read before this returns. */
   constructor(
@@ -98,8 +98,10 @@ export class Run {
     };
     for (let tries = 1; ;) {
       if (this.stopped) throw this.stopped;
-      this.askedAt = performance.now();
+      // A try that is repeated keeps its trace.
+      this.tracing?.write();
       this.tracing = undefined;
+      if (tries > 1) this.askedAt = performance.now();
       const prepared = this.preparation.next();
       try {
         if (resumption.needsVerifying && !(await resumption.verify(pace))) continue;

@@ -52,6 +52,8 @@ export interface Recorder {
   spilling(bytes: number): void;
 
   // From an spmd body.
+  /** The code that runs next is this rank's, though another rank may share the thread. */
+  wake(): void;
   /** Enters. */
   handling(parcel: Parcel): void;
   /** Inside `handling`: the next `count` messages are for this code. */

@@ -12,7 +12,7 @@ export interface Finding {
   readonly advice: string;
 }
 
-const LEAST_SHARE = 0.1;
+const LEAST_SHARE = 0.07;
 const MOST_FINDINGS = 4;
 /** The busiest rank against the mean. */
 const UNEVEN = 1.25;
@@ -232,5 +232,9 @@ export function findingsOf(summary: Summary): Finding[] {
     ]),
   ].sort((a, b) => b.micros - a.micros);
   const told = all.filter(({ micros }, at) => at === 0 || micros >= LEAST_SHARE * capacity);
-  return told.slice(0, MOST_FINDINGS);
+  return told.slice(0, MOST_FINDINGS).map((finding, at) => ({
+    ...finding,
+    headline:
+      at === 0 ? finding.headline : finding.headline.replace(/^The time goes/, "More time goes"),
+  }));
 }

@@ -182,6 +182,10 @@ export class RankRecorder implements Recorder {
     timeline.enter(timeline.activity(timeline.base.stage, "spill", "spill to disk"));
   }
 
+  wake(): void {
+    this.timeline.wake();
+  }
+
   handling(parcel: Parcel): void {
     this.timeline.enter(this.visits[0]?.meter.coordinating, this.queued.get(parcel));
     this.isOpeningFrame = true;

@@ -4,7 +4,8 @@
 import { Profile } from "./profile.js";
 import { type Activity, type Cause, KINDS, type Slice } from "./record.js";
 
-const MOMENT_MICROS = 20_000;
+/** A moment is a tenth of the run so far, within these bounds. */
+const [LEAST_MOMENT_MICROS, MOMENT_MICROS] = [1_000, 20_000];
 /** A longer stay is drawn exactly where it was. */
 const [SHORT_WORK_MICROS, SHORT_WAIT_MICROS] = [5_000, 500];
 /** A shorter slice joins the one before it. The totals stay exact. */
@@ -17,6 +18,7 @@ export class Slicer {
   /** In the order of their first stays. */
   private readonly gathered = new Map<Activity, { micros: number }>();
   private momentStart = 0;
+  private momentLength = LEAST_MOMENT_MICROS;
   /** The latest slice, while it may still grow. */
   private last: Slice | undefined;
 
@@ -27,17 +29,20 @@ export class Slicer {
     const share = this.gathered.get(activity);
     if (share) share.micros += to - from;
     else this.gathered.set(activity, { micros: to - from });
-    if (to - this.momentStart > MOMENT_MICROS) this.endMoment(to);
+    if (to - this.momentStart > this.momentLength) this.endMoment(to);
   }
 
   /** `now` is the end of the latest stay. */
   endMoment(now: number): void {
-    let from = this.momentStart;
+    const start = this.momentStart;
+    let from = start;
     this.gathered.forEach(({ micros }, activity) => {
+      this.profile.add(KINDS.indexOf(activity.kind), start, now, micros / (now - start));
       this.draw(activity, from, (from = Math.min(now, from + micros)), undefined);
     });
     this.gathered.clear();
     this.momentStart = now;
+    this.momentLength = Math.min(MOMENT_MICROS, Math.max(LEAST_MOMENT_MICROS, now / 10));
   }
 
   /** As `endMoment`, and the next slice is a new one. */
@@ -48,13 +53,13 @@ export class Slicer {
 
   private addAlone(activity: Activity, from: number, to: number, cause: Cause | undefined): void {
     this.endMoment(from);
+    this.profile.add(KINDS.indexOf(activity.kind), from, to, 1);
     this.draw(activity, from, to, cause);
     this.momentStart = to;
   }
 
   private draw(activity: Activity, from: number, to: number, cause: Cause | undefined): void {
     const { last, sink } = this;
-    this.profile.add(KINDS.indexOf(activity.kind), from, to);
     if (!sink) return;
     const end = Math.round(to);
     const isSlight = to - from < SLIGHT_MICROS && activity.messages === 0;

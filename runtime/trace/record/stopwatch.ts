@@ -6,7 +6,7 @@ import type { Timeline } from "./timeline.js";
  * that has proved slow, and unless that is very slow, only in some of its slices.
  */
 const SCHEDULES = [
-  { afterMicros: 2_000, microsAStep: 20, every: 1 },
+  { afterMicros: 20_000, microsAStep: 50, every: 1 },
   { afterMicros: 100_000, microsAStep: 0.5, every: 8 },
 ];
 

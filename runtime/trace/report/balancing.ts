@@ -17,7 +17,9 @@ function chart(title: string, pairs: readonly Pair[]): Markup {
   const top = 1.08 * most(pairs.flatMap(({ before, after }) => [before, after, 1]));
   const columns = pairs.map(
     ({ name, before, after }) =>
-      markup`<div title="${name}: ${ratio(before)} before, ${ratio(after)} after"><i class="other" style="height:${(100 * before) / top}%"></i><i class="outside" style="height:${(100 * after) / top}%"></i></div>`,
+      markup`<div title="${name}: ${ratio(before)} before, ${ratio(after)} after">
+<i class="other" style="height:${(100 * before) / top}%"></i>
+<i class="outside" style="height:${(100 * after) / top}%"></i></div>`,
   );
   return markup`<article class="card"><header><h3>${title}</h3></header>
 <div class="pairs ${pairs.length > 40 && "dense"}">${columns}<hr style="bottom:${100 / top}%"></div>
@@ -57,6 +59,7 @@ export function balancingSection({ balancing }: Summary): Markup | false {
     "Load before and after balancing",
     `In ${counted(steps.length, "step")} (${names}), ${counted(sum(balancing.map(({ moved }) => moved)), "element")} moved. ` +
       `On average the heaviest rank went from ${mean("before")} the mean load to ${mean("after")}.`,
-    markup`<div class="columns">${chart("The heaviest rank at each step", steps)}${chart(`Each rank at the most uneven step, ${worst.name}`, byRank(worst.step))}</div>`,
+    markup`<div class="columns">
+${chart("The heaviest rank at each step", steps)}${chart(`Each rank at the most uneven step, ${worst.name}`, byRank(worst.step))}</div>`,
   );
 }

@@ -18,9 +18,13 @@ export function keysSection({ hotKeys }: Summary): Markup {
     .map(({ stage, target, rows, keys, isExact }) => {
       const lines = keys.map(
         ([key, count]) =>
-          markup`<tr><td><code>${key}</code></td><td class="gauge">${bar(count / rows, "merge")}</td><td class="figure">${isExact ? whole(count) : percent(count / rows)}</td></tr>`,
+          markup`<tr><td><code>${key}</code></td>
+<td class="gauge">${bar(count / rows, "merge")}</td>
+<td class="figure">${isExact ? whole(count) : percent(count / rows)}</td></tr>`,
       );
-      return markup`<article class="card keys"><header><h3>${target}</h3><small>stage ${stage + 1} · ${isExact ? `all ${whole(rows)} rows` : "sampled"}</small></header><table>${lines}</table></article>`;
+      return markup`<article class="card keys"><header><h3>${target}</h3>
+<small>stage ${stage + 1} · ${isExact ? `all ${whole(rows)} rows` : "sampled"}</small></header>
+<table>${lines}</table></article>`;
     });
   const lead = [
     hotKeys.length === 0 && "Nothing in this run was sent by key.",

@@ -46,9 +46,12 @@ export function memorySection({ trace, bytesSpilled, peakResident }: Summary): M
       .filter(Boolean)
       .join("L");
   const area = (style: string, series: readonly number[]): Markup =>
-    markup`<path class="area ${style}" d="M0 ${HEIGHT}L${outline(series)}V${HEIGHT}Z"/><path class="line ${style}" d="M${outline(series)}"/>`;
-  const chart = markup`<div class="plot"><span style="top:0">${size(top)}</span><span style="top:50%">${size(top / 2)}</span>
-<svg role="img" aria-label="memory over time" viewBox="0 0 ${COLUMNS} ${HEIGHT}" preserveAspectRatio="none">${area("other", resident)}${area("read", heap)}${bytesSpilled > 0 && area("spill", spilled)}</svg></div>`;
+    markup`<path class="area ${style}" d="M0 ${HEIGHT}L${outline(series)}V${HEIGHT}Z"/>
+<path class="line ${style}" d="M${outline(series)}"/>`;
+  const chart = markup`<div class="plot"><span style="top:0">${size(top)}</span>
+<span style="top:50%">${size(top / 2)}</span>
+<svg role="img" aria-label="memory over time" viewBox="0 0 ${COLUMNS} ${HEIGHT}" preserveAspectRatio="none">
+${area("other", resident)}${area("read", heap)}${bytesSpilled > 0 && area("spill", spilled)}</svg></div>`;
   const keys = legend([
     ["other", "resident"],
     ["read", "heaps and buffers"],

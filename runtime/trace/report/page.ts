@@ -24,8 +24,13 @@ function answer({ capacity, trace, caveats }: Summary, findings: readonly Findin
 <div><h3>${headline}</h3><p>${evidence}</p><p class="advice">${withCode(advice)}</p></div></article>`,
   );
   return markup`<section id="why">
-${failure && markup`<article class="card failure"><h3>The run ended early: ${failure.code}</h3><pre>${failure.message}</pre></article>`}
-<h2>Why is it slow?</h2><div class="findings">${cards}</div>${caveats.map((text) => markup`<p class="caveat">${text}</p>`)}</section>`;
+${
+  failure &&
+  markup`<article class="card failure"><h3>The run ended early: ${failure.code}</h3>
+<pre>${failure.message}</pre></article>`
+}
+<h2>Why is it slow?</h2><div class="findings">${cards}</div>
+${caveats.map((text) => markup`<p class="caveat">${text}</p>`)}</section>`;
 }
 
 function figures(summary: Summary): Markup {
@@ -36,16 +41,14 @@ function figures(summary: Summary): Markup {
       duration(trace.micros),
       `on ${counted(trace.ranks.length, trace.isSimulated ? "simulated rank" : "rank")}`,
     ],
-    (rowsRead > 0 || messages === 0) && [
-      whole(rowsRead),
-      bytesRead > 0 ? `rows from ${size(bytesRead)}` : "rows read",
-    ],
+    rowsRead > 0 && [whole(rowsRead), bytesRead > 0 ? `rows from ${size(bytesRead)}` : "rows read"],
     messages > 0 && [whole(messages), "messages"],
     records[0].phases > summary.stages.length && [whole(records[0].phases), "phases"],
     trace.ranks.length > 1 && [size(bytesSent), "between ranks"],
     [size(peakResident), "peak memory"],
   ].filter((figure) => figure !== false);
-  return markup`<div class="figures">${all.map(([value, label]) => markup`<p><b>${value}</b><small>${label}</small></p>`)}</div>`;
+  return markup`<div class="figures">
+${all.map(([value, label]) => markup`<p><b>${value}</b><small>${label}</small></p>`)}</div>`;
 }
 
 export function reportPage(summary: Summary, findings: readonly Finding[]): string {
@@ -56,7 +59,8 @@ export function reportPage(summary: Summary, findings: readonly Finding[]): stri
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${program} · rankflow trace</title>${style}</head>
-<body><header class="top"><div><small>rankflow trace · ${when}</small><h1>${program}</h1></div>${figures(summary)}</header>
+<body><header class="top"><div><small>rankflow trace · ${when}</small><h1>${program}</h1></div>
+${figures(summary)}</header>
 <main>${answer(summary, findings)}
 ${timelineSection(summary)}
 ${planSection(summary)}

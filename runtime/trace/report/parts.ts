@@ -20,7 +20,10 @@ export function timeBar(time: TimeByUse): Markup {
 }
 
 export const legend = (entries: ReadonlyArray<readonly [style: string, label: Content]>): Markup =>
-  markup`<p class="legend">${entries.map(([style, label]) => markup`<span><i class="${style}"></i>${label}</span>`)}</p>`;
+  markup`<p class="legend">${entries.map(
+    ([style, label]) => markup`<span><i class="${style}"></i>
+${label}</span>`,
+  )}</p>`;
 
 /** Round times along a run, under a chart that spans it. */
 export function timeAxis(micros: number): Markup {
@@ -28,7 +31,8 @@ export function timeAxis(micros: number): Markup {
   const step = [1, 2, 5, 10].map((times) => times * power).find((it) => micros / it <= 6)!;
   const ticks = Array.from({ length: Math.ceil((0.95 * micros) / step) }, (_, at) => at * step);
   const label = (time: number): string => (time === 0 ? "0" : duration(time).replace(/\.0+ /, " "));
-  return markup`<div class="axis">${ticks.map((time) => markup`<span style="left:${(100 * time) / micros}%">${label(time)}</span>`)}</div>`;
+  return markup`<div class="axis">
+${ticks.map((time) => markup`<span style="left:${(100 * time) / micros}%">${label(time)}</span>`)}</div>`;
 }
 
 export interface Band {

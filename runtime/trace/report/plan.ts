@@ -21,16 +21,22 @@ interface Node {
   readonly rows?: number;
   readonly bytes?: string | false;
   readonly micros?: number;
+  readonly isEstimate?: boolean;
   /** For an operator that has no time of its own: whose it is counted in. */
   readonly timeNote?: string;
 }
 
 function row(node: Node, longest: number): Markup {
-  const { use, name, details = [], depth = 0, rows, bytes, micros, timeNote } = node;
+  const { use, name, details = [], depth = 0, rows, bytes, micros, isEstimate, timeNote } = node;
+  const time =
+    micros === undefined
+      ? markup`<small>${timeNote}</small>`
+      : [isEstimate && "≈ ", duration(micros)];
   return markup`<tr>
-<td class="node" style="--depth:${depth}"><i class="${use}"></i><div>${name}${details.map((line) => markup`<small>${line}</small>`)}</div></td>
+<td class="node" style="--depth:${depth}"><i class="${use}"></i><div>
+${name}${details.map((line) => markup`<small>${line}</small>`)}</div></td>
 <td class="figure rows">${rows !== undefined && whole(rows)}</td><td class="figure">${bytes}</td>
-<td class="figure">${micros === undefined ? markup`<small>${timeNote}</small>` : duration(micros)}</td>
+<td class="figure">${time}</td>
 <td class="gauge">${micros !== undefined && bar(shareOf(micros, longest), use)}</td></tr>`;
 }
 
@@ -62,7 +68,7 @@ function pipelineNodes(stage: StageSummary): Node[] {
     const own = step.store ? 0 : step.ownMicros;
     if (isApportioned(stage, step.loop)) {
       const share = step.micros / sum(fused.map(({ micros }) => micros));
-      return { ...node, micros: share * loopTime + own };
+      return { ...node, micros: share * loopTime + own, isEstimate: fused.length > 1 };
     }
     if (step !== fused[0]) return { ...node, micros: own || undefined, timeNote: "same loop" };
     const whose =
@@ -122,8 +128,11 @@ export function planSection({ stages }: Summary): Markup {
       busy.length > 1 && `busiest rank ${ratio(unevenness(busy))} the mean`,
     ];
     return markup`<article class="card stage" id="stage-${number}">
-<header><h3>Stage ${number}</h3><b>${duration(micros)}</b><small>${facts.filter(Boolean).join(" · ")}</small>${timeBar(stage.time)}</header>
-<table><thead><tr><td></td><th>${stage.kind === "spmd" ? "messages" : "rows in"}</th><th>bytes</th><th>time</th><td class="gauge"></td></tr></thead>
+<header><h3>Stage ${number}</h3>
+<b>${duration(micros)}</b><small>${facts.filter(Boolean).join(" · ")}</small>${timeBar(stage.time)}</header>
+<table><thead><tr><td></td>
+<th>${stage.kind === "spmd" ? "messages" : "rows in"}</th><th>bytes</th><th>time</th><td class="gauge"></td>
+</tr></thead>
 <tbody>${nodes[at].map((node) => row(node, longest))}</tbody></table></article>`;
   });
   const lead =

@@ -61,10 +61,12 @@ function stageBand({ ranks, micros }: Trace): Markup | false {
   const phases = ranks[0].events.flatMap((it) => (it.type === "phase" && !it.isNested ? [it] : []));
   const wide = phases.filter(({ at, end }) => end - at >= micros / MOST_PHASES);
   if (wide.length === 0) return false;
+  const isOneStage = phases.length > 1 && phases.every(({ stage }) => stage === phases[0].stage);
   const boxes = wide.map(({ at, end, stage, number }) => {
     const title = `phase ${number}, stage ${stage + 1}: ${duration(end - at)}`;
     const share = (end - at) / micros;
-    const label = share > 0.08 ? `stage ${stage + 1}` : share > 0.015 && stage + 1;
+    const [word, figure] = isOneStage ? ["phase", number] : ["stage", stage + 1];
+    const label = share > 0.08 ? `${word} ${figure}` : share > 0.02 && figure;
     return markup`<a href="#stage-${stage + 1}" title="${title}" style="left:${(100 * at) / micros}%;width:${100 * share}%">${label}</a>`;
   });
   return markup`<span></span><div class="phases">${boxes}</div><span></span>`;
@@ -78,7 +80,9 @@ export function timelineSection({ trace, time, capacity }: Summary): Markup {
       trace.micros,
     );
     const busy = sum(layers.slice(0, WORKING).map((layer) => layer.reduce((a, b) => a + b)));
-    return markup`<span>${bandName(band)}</span><svg class="lane" role="img" aria-label="${bandName(band)}" viewBox="0 0 ${COLUMNS} ${HEIGHT}" preserveAspectRatio="none">${lane(layers)}</svg><span>${percent(busy / COLUMNS)} busy</span>`;
+    return markup`<span>${bandName(band)}</span>
+<svg class="lane" role="img" aria-label="${bandName(band)}" viewBox="0 0 ${COLUMNS} ${HEIGHT}" preserveAspectRatio="none">
+${lane(layers)}</svg><span>${percent(busy / COLUMNS)} busy</span>`;
   });
   const height = bands.length <= 4 ? 44 : bands.length <= 12 ? 28 : 15;
   const uses = USES.filter((use) => time[use] > capacity / 1000);
@@ -86,7 +90,8 @@ export function timelineSection({ trace, time, capacity }: Summary): Markup {
     "timeline",
     "The ranks over time",
     "For every slice, send and event, open trace.json at ui.perfetto.dev.",
-    markup`<div class="card"><div class="lanes" style="--lane:${height}px">${stageBand(trace)}${lanes}<span></span>${timeAxis(trace.micros)}</div>
+    markup`<div class="card"><div class="lanes" style="--lane:${height}px">
+${stageBand(trace)}${lanes}<span></span>${timeAxis(trace.micros)}</div>
 ${legend(uses.map((use) => [use, markup`${USE_NAMES[use]} <b>${percent(shareOf(time[use], capacity))}</b>`]))}</div>`,
   );
 }

@@ -38,7 +38,8 @@ export function trafficSection({ trace, bytesSent }: Summary): Markup {
   return section(
     "traffic",
     title,
-    `${size(bytesSent)} in all, from each row to each column. The darkest is ${size(largest)}.`,
-    markup`<div class="card"><table class="matrix ${!isLabelled && "dense"}"><tr><th></th>${bands.map((_, at) => markup`<th>${heading(at)}</th>`)}</tr>${rows}</table></div>`,
+    `${size(bytesSent)} in all, from each row to each column. The most is ${size(largest)}.`,
+    markup`<div class="card"><table class="matrix ${!isLabelled && "dense"}"><tr>
+<th></th>${bands.map((_, at) => markup`<th>${heading(at)}</th>`)}</tr>${rows}</table></div>`,
   );
 }

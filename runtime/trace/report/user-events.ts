@@ -26,23 +26,29 @@ export function userSection({ user, trace }: Summary): Markup | false {
   const noted = user.find(({ type }) => type === "note")?.count ?? 0;
   const more = (count: number, what: string): Markup | false =>
     count > 0 && markup`<p class="quiet">And ${counted(count, what)}.</p>`;
-  const totals = named
-    .slice(0, MOST_ROWS)
-    .map(
-      (total) =>
-        markup`<tr><td>${total.name}</td><td class="figure">${counted(total.count, total.type)}</td><td>${figuresOf(total)}</td></tr>`,
-    );
-  const lines = notes
-    .slice(-MOST_ROWS)
-    .map(
-      ({ at, rank, name }) =>
-        markup`<tr><td class="figure quiet">${duration(at)}</td><td class="figure quiet">rank ${rank}</td><td class="note">${name}</td></tr>`,
-    );
+  const totals = named.slice(0, MOST_ROWS).map(
+    (total) =>
+      markup`<tr><td>${total.name}</td><td class="figure">${counted(total.count, total.type)}</td>
+<td>${figuresOf(total)}</td></tr>`,
+  );
+  const lines = notes.slice(-MOST_ROWS).map(
+    ({ at, rank, name }) =>
+      markup`<tr><td class="figure quiet">${duration(at)}</td>
+<td class="figure quiet">rank ${rank}</td><td class="note">${name}</td></tr>`,
+  );
   return section(
     "events",
     "Your events",
     "What your code recorded through rankflow/trace.",
-    markup`<div class="columns">${totals.length > 0 && markup`<div class="card list"><table>${totals}</table>${more(named.length - totals.length, "more name")}</div>`}
-${noted > 0 && markup`<div class="card list"><table>${lines}</table>${more(noted - lines.length, "other note")}</div>`}</div>`,
+    markup`<div class="columns">${
+      totals.length > 0 &&
+      markup`<div class="card list"><table>
+${totals}</table>${more(named.length - totals.length, "more name")}</div>`
+    }
+${
+  noted > 0 &&
+  markup`<div class="card list"><table>${lines}</table>
+${more(noted - lines.length, "other note")}</div>`
+}</div>`,
   );
 }

@@ -1,0 +1,78 @@
+import assert from "node:assert/strict";
+import { test } from "uvu";
+import { alignment, withTrip } from "../../build/runtime/trace/gather/clock.js";
+import { phaseFilter } from "../../build/runtime/trace/phase-filter.js";
+import { EventLog } from "../../build/runtime/trace/record/event-log.js";
+import { KeySample } from "../../build/runtime/trace/record/key-sample.js";
+import { Profile } from "../../build/runtime/trace/record/profile.js";
+
+const upTo = (count) => Array.from({ length: count }, (_, at) => at + 1);
+
+test("a phase filter has single phases, ranges, neighbourhoods and periods, which add up", () => {
+  const chosen = (text) => upTo(25).filter(phaseFilter(text));
+  assert.deepEqual(chosen("3"), [3]);
+  assert.deepEqual(chosen("2-4, 9"), [2, 3, 4, 9]);
+  assert.deepEqual(chosen("7 -1 2"), [6, 7, 8, 9]);
+  assert.deepEqual(chosen("%10"), [10, 20]);
+  assert.deepEqual(chosen("%10 -2 1\n5 0 0\n"), [1, 5, 8, 9, 10, 11, 18, 19, 20, 21]);
+  for (const bad of ["", ",", "x", "0", "%0", "4-2", "3 -1", "1.5", "-3", "3; 4"]) {
+    assert.equal(phaseFilter(bad), undefined, bad);
+  }
+});
+
+test("a clock that is ahead and drifts is brought to within a round trip", () => {
+  const own = (time) => 5e9 + time * (1 + 50e-6);
+  let fit;
+  for (let trip = 0, time = 0; trip < 3600; trip++, time += 1e6) {
+    // Most trips are held up on one leg, because the other end is busy.
+    const [out, back] = trip % 5 === 2 ? [30, 50] : [30 + ((trip * 7919) % 2000), 50];
+    fit = withTrip(fit, own(time), time + out, own(time + out + back));
+  }
+  for (const time of [0, 1800e6, 3600e6])
+    assert.ok(Math.abs(alignment(fit)(own(time)) - time) < 150);
+});
+
+test("a clock that may be the same one is left alone", () => {
+  assert.equal(alignment(withTrip(undefined, 1000, 1090, 1100))(5000), 5000);
+});
+
+test("a full log keeps its first and last events, and a flood of one family spares the others", () => {
+  const log = new EventLog(100);
+  log.add({ type: "phase", at: 0 });
+  for (const at of upTo(1000)) log.add({ type: "point", at });
+  const kept = [0, ...upTo(10), ...upTo(10).map((at) => 990 + at)];
+  assert.deepEqual(
+    log.events().map(({ at }) => at),
+    kept,
+  );
+  assert.equal(log.dropped, 980);
+});
+
+test("a profile keeps each kind's time in its place as the run grows", () => {
+  const profile = new Profile();
+  for (let second = 0; second < 100; second++) {
+    profile.add(second < 25 ? 0 : 1, second * 1e6, (second + 1) * 1e6, 1);
+  }
+  const { width, micros } = profile.buckets();
+  const buckets = Math.ceil(100e6 / width);
+  const lane = (kind) =>
+    upTo(buckets).map((at) => micros[((at - 1) * micros.length) / buckets + kind]);
+  assert.deepEqual(
+    [0, 1].map((kind) => lane(kind).reduce((a, b) => a + b)),
+    [25e6, 75e6],
+  );
+  assert.equal(lane(1).findIndex(Boolean), Math.floor(25e6 / width));
+});
+
+test("sampling finds hot keys that come late or periodically among a million others", () => {
+  const sample = new KeySample(0, "map", { rank: 0, size: 1 });
+  const keyAt = (row) => (row >= 700_000 ? { late: true } : row % 7 === 0 ? "often" : row);
+  for (let row = 0; row < 1e6; row++) if (--sample.left[0] === 0) sample.take(keyAt(row));
+  const { keys, rows, isExact } = sample.hotKeys();
+  const [late, often, next] = keys.toSorted((a, b) => b[1] - a[1]);
+  assert.deepEqual([late[0], often[0], isExact], ["{ late: true }", "'often'", false]);
+  assert.ok(Math.abs(late[1] / rows - 0.3) < 0.04 && Math.abs(often[1] / rows - 0.1) < 0.04);
+  assert.ok(next[1] / rows < 0.01);
+});
+
+test.run();

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { CompileError } from "../compiler/diagnostic.js";
+import { detectLaunch } from "../runtime/mpi/launch.js";
 import { build } from "./build.js";
 import { check } from "./check.js";
 import { columns } from "./command.js";
@@ -45,7 +46,10 @@ async function dispatch(): Promise<void> {
 }
 
 dispatch().catch((error: unknown) => {
-  if (error instanceof UsageError) {
+  if (error instanceof UsageError && detectLaunch()?.rank) {
+    // Rank 0 has the same command line and says what is wrong, unless a launcher stops it first.
+    setTimeout(() => {}, 2000);
+  } else if (error instanceof UsageError) {
     console.error(
       `rankflow: ${error.message}\nSee rankflow ${commandNamed(name) ? `${name} ` : ""}--help.`,
     );

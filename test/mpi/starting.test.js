@@ -118,6 +118,11 @@ withMpi(first, test)("a compile error is shown once", async () => {
   assert.equal(job.stderr.match(/CAPTURE_WRITE/g).length, 1, job.stderr);
 });
 
+withMpi(first, test)("a faulty command line is reported once", async () => {
+  const { status, stderr } = await mpirun(first, 3, rankflow("--rank", "2", "job.ts"), { cwd });
+  assert.deepEqual([status, stderr.match(/no option --rank/g).length], [2, 1]);
+});
+
 withMpi(first, test)("without koffi, the message says to install it", async () => {
   const bare = installation((text) => text.replace('("koffi")', '("koffi-is-absent")'));
   const job = await mpirun(first, 2, [process.execPath, bare, "run", "job.ts"], { cwd });

@@ -71,6 +71,8 @@ function exchangeCards(mpi: Mpi, size: number, card: readonly string[]): string[
 export function join(launch: Launch): Joined {
   // Programs that the script or a handler starts inherit the launcher's variables, but are no ranks.
   process.env.RANKFLOW_MPI = "off";
+  // With more ranks than cores, Open MPI would give the core away at every poll, even a busy rank's.
+  process.env.OMPI_MCA_mpi_yield_when_idle ??= "0";
   recoverLauncherSocket();
   const seconds = timeoutSeconds();
   const library = loadLibrary(launch.family);

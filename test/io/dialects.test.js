@@ -82,6 +82,13 @@ test("files with many different headers are read without a codec", async () => {
   deepStrictEqual(await read("csv", scratch(files)), expected);
 });
 
+test("one column of decimal commas is read, though no semicolon shows the dialect", async () => {
+  const how = { codec: t.type({ n: t.number }) };
+  await expectItems("csv", "n\n1,5\n-2\n1.000,25\n", how, [{ n: 1.5 }, { n: -2 }, { n: 1000.25 }]);
+  await expectError("csv", "n\n1,234\n", how, "AMBIGUOUS_VALUE", "decimal");
+  await expectError("csv", "n\n1\n2\n3,4\n", how, "BAD_ROW", "delimiter option");
+});
+
 test("what is ambiguous names the option that settles it, even when bad rows are skipped", async () => {
   const n = t.type({ n: t.number });
   const d = t.type({ d: Codecs.date });

@@ -91,6 +91,15 @@ function byRegularity(samples: Sample[], mayHaveTitle: boolean, width?: number):
   return best;
 }
 
+/** A spreadsheet that separates by semicolons writes none in a single column, and quotes no comma. */
+function isColumnOfDecimals({ sample, row }: Choice): boolean {
+  const [header, ...rest] = sample.all().slice(row);
+  const isCut = ({ cells }: Row): boolean => cells.length > 1;
+  const isNumber = ({ cells }: Row): boolean => /^[+-]?\d[\d.\s]*(,\d+)?$/.test(cells.join());
+  const cut = rest.filter(isCut).length;
+  return cut > 0 && 2 * cut >= rest.length && !isCut(header) && rest.every(isNumber);
+}
+
 function choose(
   bytes: Buffer,
   options: CsvOptions,
@@ -106,7 +115,7 @@ function choose(
   const occurring = DELIMITERS.filter((mark) => mark !== quote && bytes.includes(mark, start));
   // A file with one column has no delimiter to find, and then only a comma cuts a cell.
   const candidates = given ? [given] : [...new Set([quote === "," ? ";" : ",", ...occurring])];
-  const samples = candidates.map((mark) => {
+  const sampleBy = (mark: string): Sample => {
     const dialect: Dialect = {
       delimiter: mark.charCodeAt(0),
       quote: quote === false ? -1 : quote.charCodeAt(0),
@@ -114,11 +123,15 @@ function choose(
       trim: options.trim ?? false,
     };
     return new Sample(dialect, bytes, start);
-  });
+  };
+  const samples = candidates.map(sampleBy);
   const searches = options.skipLines === undefined && !columns;
-  const { sample, row } =
-    (fields && !columns ? byFields(samples, fields, searches ? SAMPLE_ROWS : 1) : undefined) ??
-    byRegularity(samples, searches, columns?.length);
+  const named =
+    fields && !columns ? byFields(samples, fields, searches ? SAMPLE_ROWS : 1) : undefined;
+  if (named && !given && occurring.join() === "," && isColumnOfDecimals(named)) {
+    return { sample: sampleBy(";"), row: named.row };
+  }
+  const { sample, row } = named ?? byRegularity(samples, searches, columns?.length);
   return { sample: options.trim === undefined ? sample.unpadded(row) : sample, row };
 }
 

@@ -125,7 +125,8 @@ export class RowReader implements Wording {
     let count = scanner.count;
     while (count > most && scanner.isEmpty(count - 1)) count--;
     if (count >= least && count <= most) return;
-    const advice = count > most ? ". A cell that holds the delimiter needs quotes" : "";
+    const ifAlone = most === 1 ? ", or set the delimiter option to one that no cell holds" : "";
+    const advice = count > most ? `. A cell that holds the delimiter needs quotes${ifAlone}` : "";
     const expected = count > most ? most : least;
     throw new BadRow(
       `expected ${expected} ${expected === 1 ? "cell" : "cells"}, found ${count}: ` +

@@ -32,7 +32,10 @@ export function blame(thrown: unknown, handler: Handler | undefined, position?: 
     );
   } else {
     const frames = framesOf(thrown);
-    const what = thrown instanceof Error ? `${thrown.name}: ${thrown.message}` : inspect(thrown);
+    const said = thrown instanceof Error ? `${thrown.name}: ${thrown.message}` : inspect(thrown);
+    // V8 words this with the name of a variable in the generated loop.
+    const isOurs = frames[0]?.includes("eval at");
+    const what = isOurs ? said.replace(/\w+(?= is not iterable)/, "its result") : said;
     const site = frames.find((frame) => !/\((node:|<anonymous>)|at node:/.test(frame));
     const where = site && !site.includes("eval at") ? `\n  ${site.trim()}` : "";
     const message = `${handler ? nameOf(handler) : "A handler"} threw ${what}${where}${reading}`;

@@ -35,11 +35,11 @@ export function fused(
     filter: (code, item) => code.block(`if (${code.call(f, item)})`, () => then(code, item)),
     filterMap(code, item) {
       const option = code.call(f, item);
-      code.block(`if (${option}._tag === "Some")`, () =>
+      code.block(`if (${option}?._tag === "Some")`, () =>
         then(code, code.constant("item", `${option}.value`)),
       );
       code.line(
-        `else if (${option}._tag !== "None") throw new TypeError("its result is not an fp-ts Option");`,
+        `else if (${option}?._tag !== "None") throw new TypeError("its result is not an fp-ts Option");`,
       );
     },
     flatMap(code, item) {

@@ -19,6 +19,8 @@ export interface TableEntry extends HandlerInfo {
   readonly reads?: ReadonlyArray<readonly [moduleKey: string, variables: readonly string[]]>;
   /** The captures that it calls `test` or `exec` on, where only the value can tell the flags. */
   readonly matchesWith?: readonly string[];
+  /** The captures whose objects it compares with other objects by identity. */
+  readonly identifies?: readonly string[];
   /** For a class: why it cannot be rebuilt on another rank. */
   readonly unportable?: string;
   /** For a class: why its instances cannot be copied. */

@@ -25,7 +25,7 @@ import {
   unwrap,
   walk,
 } from "./syntax.js";
-import { isHandle, isPrimitive, isRemote } from "./travel.js";
+import { isCallable, isHandle, isPrimitive, isRemote } from "./travel.js";
 
 const dataTypes = /(Array|Map|Set|Date|RegExp|Buffer|DataView|URLSearchParams)$/;
 const changes =
@@ -33,6 +33,7 @@ const changes =
 const givesMember = /^(get|at|find|findLast|subarray)$/;
 const givesCopy = /^(slice|filter|concat|values|toSorted|toReversed)$/;
 const visitsMembers = /^(forEach|map|flatMap|filter|find|findLast|findIndex|some|every)$/;
+const findsMember = /^(includes|indexOf|lastIndexOf|has|get)$/;
 const changesFirstArgument =
   /^(Object\.(assign|defineProperty|defineProperties|setPrototypeOf)|Reflect\.(set|deleteProperty|defineProperty)|Atomics\.(?!load|wait|notify)\w+)$/;
 const copyLayers: Readonly<Record<string, number>> = {
@@ -45,13 +46,32 @@ export interface Effects {
   readonly writes: ts.Node[];
   /** The receivers of `test` and `exec`, which move a /g or /y pattern on. */
   readonly matches: ts.Expression[];
+  /** What it, or a part of it, is compared with or searched for. */
+  readonly comparedWith: ts.Expression[];
+  /** The expressions that stand for it or a part of it. */
+  readonly seen: ReadonlySet<ts.Node>;
 }
+
+const equalities = new Set([
+  ts.SyntaxKind.EqualsEqualsEqualsToken,
+  ts.SyntaxKind.ExclamationEqualsEqualsToken,
+  ts.SyntaxKind.EqualsEqualsToken,
+  ts.SyntaxKind.ExclamationEqualsToken,
+]);
+
+const isObjectType = (type: ts.Type): boolean =>
+  !isPrimitive(type) &&
+  (type.isUnionOrIntersection()
+    ? type.types.some(isObjectType)
+    : (type.flags & (ts.TypeFlags.Object | ts.TypeFlags.NonPrimitive)) !== 0 && !isCallable(type));
 
 /** `fresh` counts the layers of new containers around the captured object; those may be changed. */
 class Follower implements Effects {
   readonly writes: ts.Node[] = [];
   readonly matches: ts.Expression[] = [];
-  private readonly seen = new Set<ts.Node>();
+  readonly seen = new Set<ts.Node>();
+
+  readonly comparedWith: ts.Expression[] = [];
 
   constructor(private readonly project: Project) {}
 
@@ -66,7 +86,9 @@ class Follower implements Effects {
       this.value(parent as ts.Expression, fresh);
     else if (isAccess(parent) && parent.expression === node) this.member(parent, fresh);
     else if (ts.isVariableDeclaration(parent)) this.binding(parent.name, fresh);
-    else if (ts.isCallExpression(parent)) {
+    else if (ts.isBinaryExpression(parent) && equalities.has(parent.operatorToken.kind)) {
+      this.comparedWith.push(parent.left === node ? parent.right : parent.left);
+    } else if (ts.isCallExpression(parent)) {
       if (parent.expression === node) this.result(parent);
       else this.argument(parent, node, fresh);
     } else if (ts.isForOfStatement(parent) && ts.isVariableDeclarationList(parent.initializer)) {
@@ -103,6 +125,7 @@ class Follower implements Effects {
     if (!isBuiltIn || name === undefined) return;
     if (fresh === 0 && changes.test(name)) this.writes.push(access);
     if (name === "test" || name === "exec") this.matches.push(access.expression);
+    if (findsMember.test(name)) this.comparedWith.push(...call.arguments.slice(0, 1));
     if (givesMember.test(name)) this.value(call, Math.max(0, fresh - 1));
     if (givesCopy.test(name)) this.value(call, Math.max(1, fresh));
     if (visitsMembers.test(name) && call.arguments.length > 0) {
@@ -174,6 +197,14 @@ export function effectsOn(project: Project, references: readonly ts.Expression[]
     else follower.value(reference, 0);
   }
   return follower;
+}
+
+/** The captures that are compared by identity with an object that is no part of any capture. */
+export function identified(project: Project, captures: ReadonlyMap<string, Effects>): string[] {
+  const effects = [...captures.values()];
+  const isStranger = (other: ts.Expression): boolean =>
+    !effects.some(({ seen }) => seen.has(other)) && isObjectType(project.typeAt(other));
+  return [...captures.keys()].filter((name) => captures.get(name)!.comparedWith.some(isStranger));
 }
 
 /** The flags of the pattern that the expression was declared to be, where they are written out. */

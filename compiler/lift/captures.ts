@@ -18,7 +18,7 @@ import {
   withWrappers,
 } from "../analysis/syntax.js";
 import { isPrimitive, isRemote, travelOf } from "../analysis/travel.js";
-import { effectsOn, patternFlags } from "../analysis/writes.js";
+import { type Effects, effectsOn, identified, patternFlags } from "../analysis/writes.js";
 import type { Project } from "../project/project.js";
 import { needImport } from "./imports.js";
 import type { Lifting } from "./lifting.js";
@@ -38,8 +38,8 @@ export function checkEffects(
   need: Need,
   name: string,
   references: readonly ts.Expression[],
+  { writes, matches } = effectsOn(project, references),
 ): boolean {
-  const { writes, matches } = effectsOn(project, references);
   for (const write of writes) need.problems.push(captureWrite(write, name));
   const flags = matches.map((match) => patternFlags(project, match));
   matches.forEach((match, at) => {
@@ -145,18 +145,25 @@ function useImport(lifting: Lifting, need: Need, entry: Entry, variable: FreeVar
 export function captureFrom(lifting: Lifting, need: Need, entry: Entry, scope: ts.Node): void {
   const { project } = lifting;
   checkContext(project, need, scope);
+  const effects = new Map<string, Effects>();
   for (const variable of freeVariables(project, scope)) {
     const { name, binding, references } = variable;
     if (binding.kind === "global") useGlobal(lifting, need, entry, variable);
-    else if (binding.kind === "import") useImport(lifting, need, entry, variable);
-    else {
+    else if (binding.kind === "import") {
+      useImport(lifting, need, entry, variable);
+      const isData = entry.free.some((free) => free.name === name && free.kind !== "link");
+      if (isData) effects.set(name, effectsOn(project, references));
+    } else {
+      effects.set(name, effectsOn(project, references));
       entry.free.push({ name, kind: "capture" });
       const own = new Need();
-      if (checkEffects(project, own, name, references)) {
+      if (checkEffects(project, own, name, references, effects.get(name))) {
         entry.facts.matchesWith = [...(entry.facts.matchesWith ?? []), name];
       }
       own.require(needVariable(lifting, binding.symbol));
       need.require(own, { node: references[0], message: `it captures \`${name}\`` });
     }
   }
+  const identifies = identified(project, effects);
+  if (identifies.length > 0) entry.facts.identifies = identifies;
 }

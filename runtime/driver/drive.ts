@@ -9,7 +9,7 @@ import { unpackOrders } from "../execute/orders.js";
 import { launcher } from "../launcher.js";
 import { listenersSettled } from "../litter.js";
 import { RunError } from "../run-error.js";
-import { projectClasses } from "../shipping/index.js";
+import { CapturedData, projectClasses } from "../shipping/index.js";
 import type { Tracing } from "../trace/driver.js";
 import { traceRun } from "../tracer.js";
 import { timedTurns } from "../transport/transport.js";
@@ -21,15 +21,22 @@ import { printNotice, reportOn } from "./prepare.js";
 const DEFAULT_RETRIES = 2;
 
 async function lead(comm: Comm, { orders, packed }: Prepared, hooks: Hooks): Promise<Outcome> {
+  const captured = new CapturedData();
   if (packed) {
-    orders = await unpackOrders(await broadcastLanes(comm, () => packed.lanes), packed.originals);
+    orders = await unpackOrders(
+      await broadcastLanes(comm, () => packed.lanes),
+      captured,
+      packed.originals,
+    );
   }
   comm.wire = new Wire({
     classes: projectClasses,
     columnar: orders.fast,
     packs: packed !== undefined,
   });
-  return (await execute(comm, orders, { ...hooks, onProgress: launcher.onProgress }))!;
+  return (await execute(comm, orders, { ...hooks, onProgress: launcher.onProgress }, async () =>
+    captured.expectUnchanged(),
+  ))!;
 }
 
 export const aborted = (signal: AbortSignal): RunError =>

@@ -1,7 +1,7 @@
 // Orders on the wire. The plan is plain data but for its handlers, which travel as compiled code.
 import { builtIn } from "../../src/built-in.js";
 import { DriverOnly, Handler } from "../../src/handler.js";
-import { packHandlers, unpackHandlers } from "../shipping/index.js";
+import { type CapturedData, packHandlers, unpackHandlers } from "../shipping/index.js";
 import type { Lane } from "../wire/lanes.js";
 import { packValue, unpackValue } from "../wire/values.js";
 import type { Orders } from "./context.js";
@@ -48,10 +48,11 @@ export function packOrders(orders: Orders, earlier?: PackedOrders, spare?: objec
 /** The driver gives `originals`. It too runs rebuilt handlers, so that all ranks see the same captures. */
 export async function unpackOrders(
   lanes: readonly Lane[],
+  captured: CapturedData,
   originals?: readonly object[],
 ): Promise<Orders> {
   const [data, references, handlers] = lanes as readonly Uint8Array[];
-  const codes = await unpackHandlers(handlers, originals ? "driver" : "rank");
+  const codes = await unpackHandlers(handlers, originals ? "driver" : "rank", captured);
   const values = (unpackValue(references) as Reference[]).map((reference, at) => {
     if (reference.builtIn) return builtIn[reference.builtIn as keyof typeof builtIn];
     return reference.role

@@ -1,6 +1,6 @@
 import { broadcastLanes } from "../comm/collectives.js";
 import { Comm } from "../comm/comm.js";
-import { projectClasses } from "../shipping/index.js";
+import { CapturedData, projectClasses } from "../shipping/index.js";
 import { traceRank } from "../tracer.js";
 import type { Transport } from "../transport/transport.js";
 import { Wire } from "../wire/wire.js";
@@ -18,10 +18,14 @@ async function flushOutput(): Promise<void> {
 export async function serve(transport: Transport): Promise<void> {
   const comm = new Comm(transport);
   try {
-    const orders = await unpackOrders(await broadcastLanes(comm, () => []));
+    const captured = new CapturedData();
+    const orders = await unpackOrders(await broadcastLanes(comm, () => []), captured);
     comm.wire = new Wire({ classes: projectClasses, columnar: orders.fast, packs: true });
     if (orders.trace) await traceRank(comm, orders.trace);
-    await execute(comm, orders, {}, flushOutput);
+    await execute(comm, orders, {}, () => {
+      captured.expectUnchanged();
+      return flushOutput();
+    });
     if (comm.trace) await comm.trace.finish(false);
   } catch (error) {
     comm.fail(error);

@@ -1,11 +1,9 @@
 import { RunError } from "../run-error.js";
 import { type ClassTable, isBuiltInPrototype } from "../wire/values.js";
-import { holds, isForeign } from "./contents.js";
+import { holds, isForeign, itemsHold } from "./contents.js";
 import { localFingerprint } from "./fingerprint.js";
 import type { ClassOrigin, Constructor, Environment, Site } from "./origin.js";
 import { registry } from "./registry.js";
-
-const SLICE = 1 << 14;
 
 const holdsCode = (value: unknown): boolean =>
   holds(value, (member) => isForeign(member) || registry.originOf(member) !== undefined);
@@ -79,6 +77,9 @@ export function changedMembers(origin: ClassOrigin): [statics: object, methods: 
 }
 
 function whyNot(prototype: object): string | undefined {
+  if (prototype === Promise.prototype) {
+    return "Await it first. In a pipeline, give an async function to mapAsync.";
+  }
   for (let at = prototype; !isBuiltInPrototype(at); at = Object.getPrototypeOf(at) as object) {
     const origin = registry.classByPrototype.get(at);
     if (origin?.site.uncopyable) return origin.site.uncopyable;
@@ -108,10 +109,7 @@ export function classesAmong(sources: readonly unknown[] | undefined): Set<Class
     if (origin) classes.add(origin);
     return false;
   };
-  // In slices, because the set of objects seen has a limit and slows down long before it.
-  for (const items of sources?.filter(Array.isArray) ?? []) {
-    for (let at = 0; at < items.length; at += SLICE) holds(items.slice(at, at + SLICE), note);
-  }
+  itemsHold(sources ?? [], note);
   return classes;
 }
 

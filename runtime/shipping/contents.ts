@@ -39,6 +39,30 @@ export function holds(value: unknown, wanted: (member: object) => boolean): bool
   return false;
 }
 
+const SLICE = 1 << 14;
+
+/** As `holds`, for the items of those sources that are arrays. No other can be looked into. */
+export function itemsHold(
+  sources: readonly unknown[],
+  wanted: (member: object) => boolean,
+): boolean {
+  // In slices, because the set of objects seen has a limit and slows down long before it.
+  for (const items of sources.filter(Array.isArray)) {
+    for (let at = 0; at < items.length; at += SLICE) {
+      if (holds(items.slice(at, at + SLICE), wanted)) return true;
+    }
+  }
+  return false;
+}
+
+/** Whether some data is both in the value and among the items. Code keeps its identity anyway. */
+export function sharesObjects(value: unknown, sources: readonly unknown[]): boolean {
+  if (sources.length === 0) return false;
+  const held = new Set<object>();
+  holds(value, (member) => !held.add(member));
+  return itemsHold(sources, (member) => held.has(member) && !registry.originOf(member));
+}
+
 export const isPlainValue = (value: object): boolean =>
   ArrayBuffer.isView(value) ||
   [Date, RegExp, URL, ArrayBuffer].some((kind) => Object.getPrototypeOf(value) === kind.prototype);

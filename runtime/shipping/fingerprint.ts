@@ -33,7 +33,7 @@ function addPlainValue(hash: Hash, value: object): void {
 }
 
 /** `nameOf` gives the text that stands for an object which is not to be looked into. */
-function fingerprint(
+export function fingerprint(
   values: readonly unknown[],
   nameOf: (object: object) => string | undefined,
 ): number {
@@ -60,7 +60,7 @@ function fingerprint(
   return hash.value;
 }
 
-const isData = (object: object): boolean =>
+export const isData = (object: object): boolean =>
   isContainer(object) || isProjectInstance(object) || isPlainValue(object);
 
 const identities = new WeakMap<object, string>();

@@ -1,3 +1,4 @@
+export { CapturedData } from "./changes.js";
 export { projectClasses } from "./classes.js";
 export { isShippable, packHandlers } from "./pack.js";
 export { mapStack } from "./stack.js";

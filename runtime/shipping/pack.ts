@@ -9,7 +9,7 @@ import {
   projectClasses,
   publishClass,
 } from "./classes.js";
-import { holds } from "./contents.js";
+import { holds, sharesObjects } from "./contents.js";
 import { localFingerprint } from "./fingerprint.js";
 import { HANDLER_CLASS, referToFlowPart } from "./flows.js";
 import { observeState } from "./module-state.js";
@@ -31,8 +31,11 @@ class ParcelWriter {
   private readonly nodes: CodeNode[] = [];
   private readonly numbers = new Map<object, number>();
   private readonly values: Array<readonly [name: string, value: unknown]> = [];
+  private readonly changeable = new Map<object, number>();
   private readonly linked = new Set<Site>();
   private readonly missingClasses: Array<readonly [string, string]> = [];
+
+  constructor(private readonly sources: readonly unknown[] = []) {}
 
   write(handlers: readonly unknown[], classes: Iterable<ClassOrigin>): Uint8Array {
     const roots = handlers.map((handler) => this.handler(handler));
@@ -42,7 +45,7 @@ class ParcelWriter {
       else this.refer(origin.value);
     }
     const graph = packValues(this.values, {
-      refer: (value) => referToFlowPart(value) ?? this.refer(value),
+      refer: (value) => referToFlowPart(value) ?? this.refer(value) ?? this.noteData(value),
       functionRemedy,
       classes: {
         ...projectClasses,
@@ -62,6 +65,7 @@ class ParcelWriter {
       })),
       nodes: this.nodes,
       handlers: roots,
+      changeable: [...this.changeable.values()],
       state: observeState(this.linked),
       missingClasses: this.missingClasses,
       argv: process.argv,
@@ -86,6 +90,11 @@ class ParcelWriter {
     if (origin.site.unportable) this.missingClasses.push([origin.id, origin.site.unportable]);
     else this.refer(origin.value);
     return origin.id;
+  }
+
+  private noteData(value: object): undefined {
+    if (!registry.marks.has(value) || this.changeable.has(value)) return;
+    this.changeable.set(value, this.add([["A remote value", value]])[0]);
   }
 
   private address({ table, index }: Site): SiteAddress {
@@ -175,6 +184,15 @@ class ParcelWriter {
           "divided. Drop the flag, or make the pattern inside the handler.",
       );
     }
+    for (const name of site.identifies ?? []) {
+      if (!sharesObjects(values[site.captures.indexOf(name)], this.sources)) continue;
+      throw new RunError(
+        "CANNOT_SEND",
+        `${site.location}: the captured ${name} shares objects with the items of fromIterable, ` +
+          "and is compared by identity (===, includes, indexOf, has or get). Items and captures " +
+          "are copied separately, so they would never match. Compare a field, such as an id.",
+      );
+    }
     return this.add(
       site.captures.map((name, at) => [`${site.location}: the captured ${name}`, values[at]]),
     );
@@ -220,5 +238,5 @@ export function packHandlers(
   handlers: readonly unknown[],
   sources?: readonly unknown[],
 ): Uint8Array {
-  return new ParcelWriter().write(handlers, classesAmong(sources));
+  return new ParcelWriter(sources).write(handlers, classesAmong(sources));
 }

@@ -48,6 +48,8 @@ export interface Manifest {
   readonly nodes: readonly CodeNode[];
   /** Each is a node, or a value in the graph, or neither for `undefined`. */
   readonly handlers: ReadonlyArray<{ node?: number; value?: number; mark?: SiteAddress }>;
+  /** Where the graph has data that was declared `Remote`, which handlers may change. */
+  readonly changeable: readonly number[];
   readonly state: readonly StateCheck[];
   readonly missingClasses: ReadonlyArray<readonly [id: string, reason: string]>;
   readonly argv: readonly string[];

@@ -6,6 +6,7 @@ import type { Relink } from "../../src/handler-table.js";
 import { Handler } from "../../src/handler.js";
 import { RunError } from "../run-error.js";
 import { unpackValues } from "../wire/values.js";
+import type { CapturedData } from "./changes.js";
 import { adoptClass, missingClasses, projectClasses } from "./classes.js";
 import { flowPartAt, HANDLER_CLASS } from "./flows.js";
 import { linksOf, loadImports, loadTable } from "./load-table.js";
@@ -68,6 +69,22 @@ class ParcelReader {
       if (mark && isObject(handler)) registry.marks.set(handler, this.site(mark));
       return handler;
     });
+  }
+
+  /** After `read`. */
+  changeable(): unknown[] {
+    return this.manifest.changeable.map((at) => this.values[at]);
+  }
+
+  /** After `read`. */
+  *captures(): Iterable<readonly [name: string, value: unknown]> {
+    for (const node of this.manifest.nodes) {
+      if (node.kind !== "closure" && node.kind !== "class") continue;
+      const { location, captures } = this.site(node.site);
+      for (const [at, value] of this.span(node.captures).entries()) {
+        yield [`${location}: the captured ${captures[at]}`, current(value)];
+      }
+    }
   }
 
   private site([table, entry]: SiteAddress): Site {
@@ -179,10 +196,17 @@ function followDriver({ argv, env }: Manifest): void {
 }
 
 /** Makes the values that `packHandlers` was given, in the same order. */
-export async function unpackHandlers(parcel: Uint8Array, place: Place): Promise<unknown[]> {
+export async function unpackHandlers(
+  parcel: Uint8Array,
+  place: Place,
+  captured?: CapturedData,
+): Promise<unknown[]> {
   const { manifest, graph } = openParcel(parcel);
   if (place === "rank") followDriver(manifest);
   for (const [id, reason] of manifest.missingClasses) missingClasses.set(id, reason);
   const tables = await Promise.all(manifest.tables.map(loadTable));
-  return new ParcelReader(manifest, tables, place).read(graph);
+  const reader = new ParcelReader(manifest, tables, place);
+  const handlers = await reader.read(graph);
+  captured?.watch(reader.captures(), reader.changeable());
+  return handlers;
 }

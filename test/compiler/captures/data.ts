@@ -1,5 +1,8 @@
+import { deepStrictEqual, rejects } from "node:assert";
+import { randomFillSync } from "node:crypto";
 import * as R from "rankflow";
-import { agrees, refused } from "./harness.js";
+import { run } from "rankflow/runtime";
+import { agrees, agreesOn, check, onRanks, refused } from "./harness.js";
 
 const rate = 3;
 const LIMIT = 5;
@@ -148,6 +151,50 @@ await refused(
 const patterns = ["a"].map((source) => new RegExp(source, "g"));
 await refused("a /g pattern that types cannot see", /patterns is or holds a \/g/, () =>
   patterns[0].test("a"),
+);
+
+const scratch = new Uint8Array(16);
+await refused("a change that a package makes", /the captured scratch was changed/, (n) =>
+  n === 7 ? randomFillSync(scratch).length : 0,
+);
+
+await check("a change by a later handler", async () => {
+  const totals = new Map([["all", { sum: 0 }]]);
+  const job = R.pipe(
+    R.range(0, 6),
+    R.map(() => totals.get("all")!),
+    R.map((total) => ++total.sum),
+    R.collect,
+  );
+  for (const ranks of [1, 3]) await rejects(run(job, { ranks }), { code: "CAPTURE_CHANGED" });
+});
+
+await check("what remote made may change", async () => {
+  const squares = R.remote(new Map<number, number>());
+  const cubes = R.remote<Record<number, number>>({});
+  const sum = (n: number) => squares.set(n, n * n).get(n)! + (cubes[n] ??= n ** 3);
+  deepStrictEqual(await onRanks([1, 2, 3], sum), [2, 12, 36]);
+});
+
+const points = [{ id: 1 }, { id: 2 }, { id: 3 }];
+await check("items that are compared with captures by identity", async () => {
+  const weights = new Map(points.map((point) => [point, 1]));
+  const message = /shares objects with the items/;
+  await rejects(
+    onRanks(points, (p) => points.filter((q) => q !== p).length),
+    message,
+  );
+  await rejects(
+    onRanks(points, (p) => points.indexOf(p)),
+    message,
+  );
+  await rejects(
+    onRanks(points, (p) => weights.get(p)),
+    message,
+  );
+});
+await agreesOn("items that are compared with captures by a field", points, (p) =>
+  points.filter((q) => q.id !== p.id && q !== points[0] && q !== undefined),
 );
 
 const key = Symbol("key");

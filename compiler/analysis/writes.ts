@@ -88,7 +88,8 @@ class Follower implements Effects {
     else if (ts.isVariableDeclaration(parent)) this.binding(parent.name, fresh);
     else if (ts.isBinaryExpression(parent) && equalities.has(parent.operatorToken.kind)) {
       this.comparedWith.push(parent.left === node ? parent.right : parent.left);
-    } else if (ts.isCallExpression(parent)) {
+    } else if (ts.isCaseClause(parent)) this.comparedWith.push(parent.parent.parent.expression);
+    else if (ts.isCallExpression(parent)) {
       if (parent.expression === node) this.result(parent);
       else this.argument(parent, node, fresh);
     } else if (ts.isForOfStatement(parent) && ts.isVariableDeclarationList(parent.initializer)) {
@@ -155,6 +156,7 @@ class Follower implements Effects {
   private argument(call: ts.CallExpression, argument: ts.Expression, fresh: number): void {
     const at = call.arguments.indexOf(argument);
     const path = globalPath(this.project, call.expression) ?? "";
+    if (path === "Object.is") this.comparedWith.push(...call.arguments);
     if (at === 0 && fresh === 0 && changesFirstArgument.test(path)) this.writes.push(call);
     else if (call.arguments.length === 1 && Object.hasOwn(copyLayers, path)) {
       this.value(call, Math.max(fresh, copyLayers[path]) + (path === "Array.from" ? 1 : 0));

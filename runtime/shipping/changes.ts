@@ -15,6 +15,17 @@ function sizeOf(object: object): number {
   return Object.keys(object).length;
 }
 
+/** A getter of its class may fill in a field at the first read, which no result can reveal. */
+function mayBeLazy(object: object, known: Map<object, boolean>): boolean {
+  const prototype = Object.getPrototypeOf(object) as object;
+  if (!registry.classByPrototype.has(prototype)) return false;
+  if (!known.has(prototype)) {
+    const members = Object.values(Object.getOwnPropertyDescriptors(prototype));
+    known.set(prototype, members.some((member) => "get" in member) || mayBeLazy(prototype, known));
+  }
+  return known.get(prototype)!;
+}
+
 /** One rank's copies of what a run's handlers capture. */
 export class CapturedData {
   private readonly names = new Map<object, string>();
@@ -46,9 +57,11 @@ export class CapturedData {
   /** What several captures share counts for the first. What `remote` made may change. */
   private fingerprints(): number[] {
     const seen = new Set(this.changeable);
+    const lazy = new Map<object, boolean>();
     let room = MOST_MEMBERS;
     const skip = (object: object): string | undefined => {
       if (seen.has(object) || registry.originOf(object) || !isData(object)) return "";
+      if (mayBeLazy(object, lazy)) return "";
       const size = sizeOf(object);
       if (size > room) return String(size);
       room -= size;

@@ -59,7 +59,8 @@ export function itemsHold(
 export function sharesObjects(value: unknown, sources: readonly unknown[]): boolean {
   if (sources.length === 0) return false;
   const held = new Set<object>();
-  holds(value, (member) => !held.add(member));
+  const isClass = isObject(value) && registry.originOf(value)?.kind === "class";
+  holds(isClass ? membersOf(value) : value, (member) => !held.add(member));
   return itemsHold(sources, (member) => held.has(member) && !registry.originOf(member));
 }
 

@@ -193,6 +193,37 @@ await check("items that are compared with captures by identity", async () => {
     message,
   );
 });
+await check("instances that stand for an enum", async () => {
+  class Level {
+    static readonly low = new Level();
+    static readonly high = new Level();
+  }
+  const levels = [Level.low, Level.high];
+  const rank = (level: Level) => {
+    switch (level) {
+      case Level.low:
+        return 0;
+      default:
+        return 1;
+    }
+  };
+  await rejects(onRanks(levels, rank), /the captured Level shares objects/);
+  await rejects(
+    onRanks(levels, (level) => Object.is(level, levels[0])),
+    /shares objects/,
+  );
+});
+
+class Square {
+  private known?: number;
+  get area(): number {
+    return (this.known ??= 9);
+  }
+}
+const square = new Square();
+await check("a getter that fills in a field", async () => {
+  deepStrictEqual(await onRanks([1, 2], (n) => n + square.area), [10, 11]);
+});
 await agreesOn("items that are compared with captures by a field", points, (p) =>
   points.filter((q) => q.id !== p.id && q !== points[0] && q !== undefined),
 );

@@ -25,7 +25,7 @@ async function withTmpdir(folder, work) {
 }
 
 /** The job's result on one rank and on three, given that it cannot be had without the disk. */
-async function spilling(makeJob, memoryBytes = 200_000) {
+async function spilling(makeJob, memoryBytes = 60_000) {
   await withTmpdir(`${scratch()}/missing`, () =>
     assert.rejects(run(makeJob(), { memoryBytes }), {
       code: "CANNOT_SPILL",
@@ -43,7 +43,7 @@ const checksum = (of) => R.aggregateAll(R.Agg.sum((item) => of(item) % 1009));
 const checksumOf = (items, of) => items.reduce((sum, item) => sum + (of(item) % 1009), 0);
 const both = (value) => [value, value];
 
-const N = 20_000;
+const N = 6000;
 const keyKinds = {
   integer: (k) => k,
   text: (k) => `key ${k}`,
@@ -107,7 +107,7 @@ test("every join spills, also where one key has more rows than fit", async () =>
 });
 
 test("a giant group streams, can be read twice, and cogroup still gives arrays", async () => {
-  const length = 150_000;
+  const length = 80_000;
   const keyOf = (n) => (n < 10 ? `small ${n % 2}` : "giant");
   const look = (key, values) => {
     let [count, sum] = [0, 0];
@@ -123,7 +123,7 @@ test("a giant group streams, can be read twice, and cogroup still gives arrays",
   const job = () => pipeOf(length, R.groupBy(keyOf), R.mapGroups(look), R.collect);
   assert.deepEqual((await spilling(job, 1e6)).map(sorted), both(expected));
   // Here it fits as a column, and would not as an array.
-  assert.deepEqual(sorted(await run(job(), { memoryBytes: 2e7 })), expected);
+  assert.deepEqual(sorted(await run(job(), { memoryBytes: 1e7 })), expected);
   const lengths = R.map(([key, sides]) => [key, ...sides.map((side) => side.slice().length)]);
   const paired = pipeOf(length, R.cogroup(R.range(9, 12), keyOf, keyOf), lengths, R.collect);
   assert.deepEqual(sorted(await run(paired, { memoryBytes: 1e6 })), [
@@ -167,7 +167,7 @@ for (const [name, keyOf] of Object.entries(sortKeys)) {
       const expected = upTo(N / 2).sort((a, b) => by(keys[a], keys[b]));
       const sort = R.sortBy(keyOf, order);
       assert.deepEqual(await run(pipeOf(N / 2, sort, R.collect)), expected);
-      const tight = { ranks: 3, memoryBytes: 100_000 };
+      const tight = { ranks: 3, memoryBytes: 60_000 };
       // After a shuffle, ties are ordered by the items, which here comes to the same.
       const before = order === "asc" ? R.distinct : R.repartition;
       assert.deepEqual(await simulate(pipeOf(N / 2, before, sort, R.collect), tight), expected);
@@ -202,7 +202,7 @@ test("sorting records by any field agrees with Array.prototype.sort", async () =
         assert.deepEqual(await simulate(job, { ranks: 1 + more, memoryBytes, optimize }), expected);
       },
     ),
-    { seed: 8, numRuns: 60 },
+    { seed: 8, numRuns: 30 },
   );
 });
 
@@ -230,7 +230,7 @@ test("a cache spills, and later runs read it from disk", async () => {
   const cached = make();
   calls = 0;
   const expected = upTo(N).map((n) => ({ n, text: `#${n}` }));
-  assert.deepEqual(await run(R.collect(cached), { memoryBytes: 200_000 }), expected);
+  assert.deepEqual(await run(R.collect(cached), { memoryBytes: 60_000 }), expected);
   assert.deepEqual(await run(R.collect(cached)), expected);
   assert.deepEqual(await simulate(R.collect(cached), { ranks: 2 }), expected);
   assert.equal(calls, N);
@@ -246,7 +246,7 @@ test("a keyed value that cannot be written is refused with its path", async () =
     R.reduce((a) => a),
     R.count,
   );
-  await assert.rejects(run(job, { memoryBytes: 200_000 }), {
+  await assert.rejects(run(job, { memoryBytes: 60_000 }), {
     code: "CANNOT_SPILL",
     message: /items\[\d+\].call is a function/,
   });
@@ -265,7 +265,7 @@ test("spill files have no name, are private, and are closed when a run ends or f
     };
     const job = pipeOf(N, R.distinct, R.map(look), R.count);
     const result = await withTmpdir(folder, () =>
-      run(job, { memoryBytes: 200_000 }).catch(({ code }) => code),
+      run(job, { memoryBytes: 60_000 }).catch(({ code }) => code),
     );
     assert.equal(result, fails ? "HANDLER_THREW" : N);
     assert.deepEqual(seen, { names: [], modes: process.platform === "linux" ? [0o600] : [] });

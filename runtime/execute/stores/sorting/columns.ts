@@ -49,8 +49,10 @@ export function columnsOf(keys: Vector, descending: boolean, path: string[] = []
     const { shape, columns } = shaped;
     const names = typeof shape === "number" ? undefined : shape.toSorted();
     const inOrder = names?.map((name) => columns[(shape as string[]).indexOf(name)]) ?? columns;
-    const inner = [...path, JSON.stringify(names ?? shape)];
-    return inOrder.flatMap((column) => columnsOf(column, descending, inner));
+    const form = JSON.stringify(names ?? shape);
+    return inOrder.flatMap((column, at) =>
+      columnsOf(column, descending, [...path, `${form}@${at}`]),
+    );
   }
   const values = valuesOf(keys);
   const [sign, origin] = [descending ? -1 : 1, path.join()];

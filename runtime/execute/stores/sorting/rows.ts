@@ -35,7 +35,10 @@ function keysAt(place: number, items: Vector, apart: () => Vector): Vector {
 }
 
 export function lanesOf(rows: SortRows, place = placeOf(rows)): Vector[] {
-  return [rows.items, place === Keys.Apart ? rows.keys : [], Int32Array.of(place)];
+  const { items, keys } = rows;
+  const shape = place >= 0 ? (items as Shaped).shape : 0;
+  const name = typeof shape === "number" ? [] : [shape[place]];
+  return [items, place === Keys.Apart ? keys : [], Int32Array.of(place), name];
 }
 
 /** Gives the lanes of any choice of the rows. */
@@ -47,11 +50,12 @@ export function picker(rows: SortRows): (indices: Int32Array) => Vector[] {
   };
 }
 
-export function rowsOf([items, keys, place]: readonly Vector[]): SortRows {
+export function rowsOf([items, keys, place, name]: readonly Vector[]): SortRows {
   const [column] = place as Int32Array;
   // Packing may have turned columns into whole items.
   if (column >= 0 && !(items instanceof Shaped)) {
-    return { items, keys: (items as object[]).map((item) => Object.values(item)[column]) };
+    const [field = column] = name as string[];
+    return { items, keys: (items as object[]).map((item): unknown => Reflect.get(item, field)) };
   }
   return { items, keys: keysAt(column, items, () => keys) };
 }

@@ -27,6 +27,9 @@ export const run = defineCommand({
     launcher.routing = routing;
     launcher.memoryBytes = memory;
     launcher.onProgress = progressReporter();
-    await startScript(operands, { beforeStart: cluster?.leadCluster(launch!) });
+    const pool =
+      !launch && ranks !== undefined && ranks > 1 ? await import("../runtime/pool.js") : undefined;
+    const beforeStart = pool ? () => pool.startThreads(ranks! - 1) : cluster?.leadCluster(launch!);
+    await startScript(operands, { beforeStart });
   },
 });

@@ -32,7 +32,7 @@ interface Hooks {
   /** May deal with an uncaught error, which then ends the script without failing it. */
   readonly excuses?: (error: unknown) => boolean;
   /** Gets the script's real path once it is compiled. */
-  readonly beforeStart?: (script: string) => Promise<void>;
+  readonly beforeStart?: (script: string) => Promise<void> | void;
 }
 
 export async function startScript(

@@ -1,5 +1,6 @@
-// The threads that serve as ranks. Idle ones are kept for the next run, and do not keep the process alive.
-import { SHARE_ENV, Worker } from "node:worker_threads";
+// The threads that serve as the other ranks of one run.
+import type { Worker } from "node:worker_threads";
+import { keepThread, takeThread } from "./pool.js";
 import { RunError } from "./run-error.js";
 import { soloTransport } from "./transport/solo.js";
 import { makeSeats, ThreadTransport } from "./transport/threads.js";
@@ -14,20 +15,7 @@ export interface Crew {
   dismiss(succeeded: boolean): Promise<unknown> | void;
 }
 
-const MAX_IDLE = 256;
 const STOPPING_MS = 500;
-const idle = new Set<Worker>();
-
-function start(): Worker {
-  const entry = new URL("./worker.js", import.meta.url);
-  const options = { argv: process.argv.slice(2), env: SHARE_ENV } as const;
-  // Threads inherit Node's flags, and --input-type refuses a file.
-  const worker = process.execArgv.some((flag) => flag.startsWith("--input-type"))
-    ? new Worker(`import(${JSON.stringify(entry)})`, { ...options, eval: true })
-    : new Worker(entry, options);
-  const forget = (): void => void idle.delete(worker);
-  return worker.on("error", forget).on("exit", forget);
-}
 
 export const isOutOfMemory = (cause: unknown): boolean =>
   (cause as { code?: string } | undefined)?.code === "ERR_WORKER_OUT_OF_MEMORY";
@@ -55,8 +43,7 @@ export function hire(ranks: number): Crew {
   const [own, ...seats] = makeSeats(ranks);
   const transport = new ThreadTransport(own);
   const hired = seats.map((seat) => {
-    const [worker = start()] = idle;
-    idle.delete(worker);
+    const worker = takeThread();
     const onLoss = (cause: unknown): void => transport.lose(lost(seat.rank, cause));
     worker.on("error", onLoss).on("exit", onLoss).ref();
     worker.postMessage(
@@ -72,8 +59,7 @@ export function hire(ranks: number): Crew {
       const unwanted: Worker[] = [];
       for (const { worker, onLoss } of hired.splice(0)) {
         worker.off("error", onLoss).off("exit", onLoss).unref();
-        if (succeeded && idle.size < MAX_IDLE) idle.add(worker);
-        else unwanted.push(worker);
+        if (!succeeded || !keepThread(worker)) unwanted.push(worker);
       }
       return unwanted.length > 0 ? stop(unwanted) : undefined;
     },

@@ -1,3 +1,4 @@
+import type { Worker } from "node:worker_threads";
 import type { Crew } from "./crew.js";
 import type { Routing } from "./transport/routes.js";
 
@@ -27,6 +28,8 @@ export const MOST_EVENTS = 1_000_000;
 /** What the `rankflow` command asks of every run in the script that it starts. */
 export interface Launcher {
   ranks?: number;
+  /** By the URL of their entry point, since copies of rankflow cannot serve each other. */
+  idleThreads?: Record<string, Set<Worker>>;
   routing?: Routing;
   /** Under an MPI launcher, also where the script was started without the command. */
   cluster?: Cluster;

@@ -1,6 +1,6 @@
 // Load balancing: the particles example on 2 ranks with each balancer, by whole-process time; and
 // the heaviest rank after one phase on 256 simulated ranks, with modelled loads.
-// Usage: node bench/balance.js [--particles 8000] [--steps 100] [--rounds 3] [--only threads|simulated]
+// Usage: node bench/balance.js [--particles 20000] [--steps 100] [--rounds 3] [--only threads|simulated]
 import { parseArgs } from "node:util";
 import { spmd } from "rankflow/active";
 import { simulate } from "rankflow/testing";
@@ -14,7 +14,7 @@ const balancers = ["greedy", "gossip"];
 
 const { values: options } = parseArgs({
   options: {
-    particles: { type: "string", default: "8000" },
+    particles: { type: "string", default: "20000" },
     steps: { type: "string", default: "100" },
     rounds: { type: "string", default: "3" },
     only: { type: "string" },

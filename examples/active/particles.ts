@@ -1,5 +1,5 @@
 // rankflow run particles.ts [--balancer greedy|gossip|none|rotate] [--record DIR] [--replay FILE]
-//                           [--particles 8000] [--steps 100]
+//                           [--particles 20000] [--steps 100]
 // A cloud of particles orbits a star that crosses a grid. Each cell moves the particles that are in
 // it, so all the work is in the few cells under the cloud, and those keep changing.
 import { parseArgs } from "node:util";
@@ -11,7 +11,7 @@ const { values: flags } = parseArgs({
     balancer: { type: "string", default: "greedy" },
     record: { type: "string" },
     replay: { type: "string" },
-    particles: { type: "string", default: "8000" },
+    particles: { type: "string", default: "20000" },
     steps: { type: "string", default: "100" },
   },
 });

@@ -117,11 +117,12 @@ export class Phases {
 
   private weigh(member: Member, terms: PhaseTerms): Piece[] {
     const { rank } = this.host.comm;
-    const needsSize = terms.balancer !== "none" || terms.record !== undefined;
+    const showsSizes = typeof terms.balancer === "function" || terms.record !== undefined;
     return this.host.dispatcher.exclusively(() =>
       Array.from(member.residents.byId.values(), (resident) => {
         const load = member.loadOf(resident);
-        const bytes = needsSize ? estimateBytes(resident.state) : 0;
+        const mayMove = terms.balancer !== "none" && load * terms.horizon > SECONDS_A_MOVE;
+        const bytes = showsSizes || mayMove ? estimateBytes(resident.state) : 0;
         const cost = SECONDS_A_MOVE + bytes / terms.bytesPerSecond;
         const pinned = load * terms.horizon <= (terms.force ? 0 : cost);
         return { collection: member.name, index: resident.index, rank, load, bytes, cost, pinned };
@@ -156,8 +157,15 @@ export class Phases {
       });
     }
     if (balancer === "none" || heaviest <= goal * TOLERANCE) return own;
-    if (balancer === "gossip") return gossip(host, own, goal, number);
-    return centrally(host, own, (pieces) => greedy(pieces, size, goal));
+    // Under a hot spot most elements are not worth moving, so they take part as one.
+    const fixed = own.filter(({ pinned }) => pinned);
+    const pieces = own.filter(({ pinned }) => !pinned);
+    if (fixed.length > 0) pieces.push({ ...fixed[0], load: loadOf(fixed) });
+    const dealing =
+      balancer === "gossip"
+        ? gossip(host, pieces, goal, number)
+        : centrally(host, pieces, (all) => greedy(all, size, goal));
+    return dealing.then((hand) => fixed.concat(hand.filter(({ pinned }) => !pinned)));
   }
 
   private fetch(guests: readonly Piece[]): Promise<void> {

@@ -260,8 +260,8 @@ export function summarise(trace: Trace): Summary {
 export const timeOf = (stage: StageSummary, name: string): number =>
   timeIn(stage.activities.filter((activity) => activity.name === name));
 
-/** Whether the steps' own times account for a loop's, so that they can be shown. */
+/** Whether enough of a loop's time was divided among its steps for their shares to be shown. */
 export function isApportioned(stage: StageSummary, loop: string): boolean {
   const steps = stage.steps.filter((step) => step.loop === loop);
-  return total(steps, "micros") >= 0.7 * timeOf(stage, loop) && total(steps, "micros") > 0;
+  return total(steps, "micros") >= 0.4 * timeOf(stage, loop) && total(steps, "micros") > 0;
 }

@@ -70,7 +70,7 @@ export class Stopwatch {
     const sum = own.reduce((a, b) => a + b, 0);
     // Where a few rows took most of the time, the timed ones say nothing about it.
     const explained = (sum * this.rows) / this.timedRows / total;
-    const isTrusted = sum > total / 2 || (explained > 0.5 && explained < 2);
+    const isTrusted = sum > total / 2 || (explained > 1 / 3 && explained < 3);
     steps.forEach((step, at) => {
       step.rows = this.counts[at];
       step.micros = steps.length === 1 ? total : isTrusted ? (total * own[at]) / sum : 0;

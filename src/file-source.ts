@@ -41,6 +41,8 @@ export interface CsvOptions extends RowOptions {
   decimal?: "." | ",";
   /** How to read `03/04/2025`. Taken from the column's other dates by default. */
   dateOrder?: "dmy" | "mdy";
+  /** Two-digit years are the hundred from this one. */
+  firstYear?: number;
   /** Cells that mean "no value" in a field that may be null or undefined, besides the empty one. */
   nulls?: readonly string[];
   /** What `""` is in a text field that may be null or undefined. The default is `"null"`. */
@@ -118,6 +120,7 @@ const csvRules: OptionRules = {
   trim: oneOf(true, false, "start"),
   decimal: oneOf(".", ","),
   dateOrder: oneOf("dmy", "mdy"),
+  firstYear: wholeFrom(1000),
   nulls: {
     expected: "a list of strings",
     accepts: (value) => Array.isArray(value) && value.every(isText),

@@ -1,5 +1,6 @@
 import { type Input, opsOf, type Phase, phasesOf, type Result } from "../../src/plan/plan.js";
 import { barrier, broadcast } from "../comm/collectives.js";
+import { CapturedData } from "../shipping/index.js";
 import { Chain } from "./chain.js";
 import { Claims, type Supply } from "./claims.js";
 import type { Context } from "./context.js";
@@ -58,6 +59,11 @@ export async function runPhase(context: Context, phase: Phase): Promise<void> {
     if (op.kind === "side")
       sides.set(op.result, await broadcast(comm, () => resultOf(context, op.result)));
   }
+  const sideInputs = new CapturedData();
+  sideInputs.watch(
+    [...sides.values()].map((value) => ["A side input", value]),
+    [],
+  );
   const build = builder(sides);
   const chain = new Chain(context, phase.routes, comm.trace?.metered(build) ?? build);
   let release: (() => void) | undefined;
@@ -71,6 +77,7 @@ export async function runPhase(context: Context, phase: Phase): Promise<void> {
   }
   await chain.close();
   await barrier(comm);
+  sideInputs.expectUnchanged();
   release?.();
   for (const store of phase.frees) freeStore(context, store);
   for (const store of phase.seals) {

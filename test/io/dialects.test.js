@@ -105,6 +105,15 @@ test("what is ambiguous names the option that settles it, even when bad rows are
       "mdy",
       [{ d: new Date("2025-03-04") }],
     ],
+    [
+      "d\n1/31/60\n2-Feb-24\n",
+      d,
+      "firstYear",
+      1950,
+      [{ d: new Date("1960-01-31") }, { d: new Date("2024-02-02") }],
+      2000,
+      [{ d: new Date("2060-01-31") }, { d: new Date("2024-02-02") }],
+    ],
     [total, n, "totalRow", "skip", [{ n: 1 }], "keep", [{ n: 1 }, { n: 1 }]],
   ];
   for (const [text, row, option, one, asOne, other, asOther] of cases) {

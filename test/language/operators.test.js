@@ -161,6 +161,30 @@ test("a shared flow is computed once, even when joined with its own totals", asy
   assert.equal(seen.calls, 10);
 });
 
+test("a change to a side input is refused", async () => {
+  const all = R.withSideInput(R.collect(R.range(0, 6)));
+  const job = R.pipe(
+    R.range(0, 6),
+    all,
+    R.map(([, side]) => side.pop()),
+    R.collect,
+  );
+  await failsEverywhere(job, "CAPTURE_CHANGED", /^A side input was changed/);
+});
+
+test("a flatMap or filterMap that gives the wrong kind of thing is named", async () => {
+  await failsEverywhere(
+    R.count(R.flatMap(() => 1)(R.range(0, 1))),
+    "HANDLER_THREW",
+    /flatMap handler.*iterable/,
+  );
+  await failsEverywhere(
+    R.count(R.filterMap(() => undefined)(R.range(0, 1))),
+    "HANDLER_THREW",
+    /filterMap handler.*Option/,
+  );
+});
+
 test("a cache serves later runs, at any rank count", async () => {
   const seen = counting((n) => ({ n }));
   const cached = R.cache(R.map(seen)(R.range(0, 100)));

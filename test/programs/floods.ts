@@ -43,5 +43,5 @@ const results = {
 const endless = spmd((comm) => {
   if (comm.rank === 0) for (;;) comm.async(1, () => process.exit(7));
 });
-const lost = await run(endless, { ranks: 2, bufferBytes }).catch(({ code }) => code);
+const lost = await run(endless, { ranks: 2, bufferBytes, retries: 0 }).catch(({ code }) => code);
 console.log(JSON.stringify({ lost, before, bufferBytes, messages: MESSAGES, results }));

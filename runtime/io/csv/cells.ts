@@ -94,7 +94,7 @@ export function cellReader(field: Field, column: number, styles: FileStyles): Ce
       case "boolean":
         return BOOLEANS.get(text.trim().toLowerCase());
       case "date":
-        return readDate(text, () => styles.dateOrder(column));
+        return readDate(text, () => styles.dateOrder(column), styles.options.firstYear);
     }
   };
   const accepts = (value: unknown): boolean =>

@@ -1,4 +1,4 @@
-// Dates as people and spreadsheets write them. A year has four digits: two would need a guess.
+// Dates as people and spreadsheets write them.
 import { dateOf, parseIsoDate } from "../../../src/iso-date.js";
 import { BadRow } from "../rows/format.js";
 
@@ -21,16 +21,38 @@ const MONTHS =
 const monthNamed = (name: string): number =>
   1 + MONTHS.findIndex((month) => month.startsWith(name.toLowerCase()));
 
+const SHORT_YEAR = /^(\d\d?([/.-])(?:\d\d?|[a-z]{3,})\2)(\d\d)(?![\w/.-])/i;
+
+/** Writes a two-digit year at the end of a date in full, as one of the hundred from `firstYear`. */
+function withFullYear(text: string, firstYear: number): string {
+  return text.replace(
+    SHORT_YEAR,
+    (_, start: string, _separator, year: string) =>
+      start + String(firstYear + ((+year + 100 - (firstYear % 100)) % 100)),
+  );
+}
+
 /** The order that a cell proves its column to have, if it proves any. */
 export function orderShownBy(cell: string): DateOrder | undefined {
-  const match = YEAR_LAST.exec(cell.trim());
+  const match = YEAR_LAST.exec(withFullYear(cell.trim(), 2000));
   if (!match || +match[1] > 12 === +match[3] > 12) return undefined;
   return +match[1] > 12 ? "dmy" : "mdy";
 }
 
 /** `columnOrder` is called only for a date that has its year last and no month name. */
-export function readDate(cell: string, columnOrder: () => DateOrder | undefined): Date | undefined {
-  const text = cell.trim();
+export function readDate(
+  cell: string,
+  columnOrder: () => DateOrder | undefined,
+  firstYear: number | undefined,
+): Date | undefined {
+  if (firstYear === undefined && SHORT_YEAR.test(cell.trim())) {
+    throw new BadRow(
+      `${JSON.stringify(cell)} does not say its century. ` +
+        "Set the firstYear option to the earliest year that two digits can mean, such as 1950.",
+      "AMBIGUOUS_VALUE",
+    );
+  }
+  const text = withFullYear(cell.trim(), firstYear ?? 0);
   const iso = parseIsoDate(text);
   if (iso) return iso;
   let match: RegExpExecArray | null;
@@ -65,6 +87,5 @@ export function dateAdvice(cell: string): string {
   if (/^\d{9,}(?:\.\d+)?$/.test(cell)) {
     return " (for a timestamp, use Codecs.dateFromSeconds or Codecs.dateFromMilliseconds)";
   }
-  if (/^\d\d?[/.-]\w+[/.-]\d\d\b/.test(cell)) return " (a year must have four digits)";
   return orderShownBy(cell) ? " (do day and month stand as in other rows? See dateOrder)" : "";
 }

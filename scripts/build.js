@@ -79,9 +79,6 @@ await Promise.all([
       splitting: group !== tracer,
       plugins: [tracerApart],
       packages: "external",
-      // Less to parse at each start. Names stay, for stack traces and profiles.
-      minifyWhitespace: true,
-      lineLimit: 120,
     }),
   ),
   build({ ...target, entryPoints: sources, outdir: "build", outbase: "." }),

@@ -41,7 +41,7 @@ const results = {
   simulated: await simulate(flood("body"), { ranks: 2, bufferBytes }),
 };
 const endless = spmd((comm) => {
-  if (comm.rank === 0) for (;;) comm.async(1, () => process.exit(7));
+  if (comm.rank === 0) for (;;) comm.async(1, (code) => process.exit(code), 7);
 });
 const lost = await run(endless, { ranks: 2, bufferBytes, retries: 0 }).catch(({ code }) => code);
 console.log(JSON.stringify({ lost, before, bufferBytes, messages: MESSAGES, results }));

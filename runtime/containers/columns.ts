@@ -32,16 +32,30 @@ export function warm({ buffer, byteOffset, byteLength }: Typed): void {
   fetched[0] = bits;
 }
 
+// A long loop gets a function to itself. V8 compiles a function in the middle of its first loop,
+// knowing nothing of what follows, and then falls out of that code at the same place on every call.
+
+function countInto(counts: Int32Array, targets: Int32Array): void {
+  for (let at = 0; at < targets.length; at++) counts[targets[at]]++;
+}
+
+function placeInto(order: Int32Array, next: Int32Array, targets: Int32Array): void {
+  for (let at = 0; at < targets.length; at++) order[next[targets[at]]++] = at;
+}
+
+export function accumulate(counts: Int32Array | Uint32Array): void {
+  for (let at = 1; at < counts.length; at++) counts[at] += counts[at - 1];
+}
+
 /** The indices of `targets`, in order within each target, and where each target's run starts. */
 export function groupIndices(
   targets: Int32Array,
   size: number,
 ): { order: Int32Array; starts: Int32Array } {
   const starts = new Int32Array(size + 1);
-  for (let at = 0; at < targets.length; at++) starts[targets[at] + 1]++;
-  for (let target = 0; target < size; target++) starts[target + 1] += starts[target];
-  const next = starts.slice();
+  countInto(starts.subarray(1), targets);
+  accumulate(starts);
   const order = new Int32Array(targets.length);
-  for (let at = 0; at < targets.length; at++) order[next[targets[at]]++] = at;
+  placeInto(order, starts.slice(), targets);
   return { order, starts };
 }

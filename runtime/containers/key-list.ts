@@ -4,7 +4,7 @@
 // hash of those. So a receiver finds a key without building or hashing it again.
 import { mix } from "../random.js";
 import { type Lane, pickIntegers, type Vector } from "../wire/vector.js";
-import { grown } from "./columns.js";
+import { accumulate, grown } from "./columns.js";
 import { KeyReader, KeyWriter } from "./key-writer.js";
 
 /** The number of lanes in which keys travel. */
@@ -18,6 +18,18 @@ export const isSmallInteger = (key: unknown): key is number =>
 /** Independent of where a table puts the code, so that each rank's table fills evenly. */
 export function ownerOf(code: number, size: number): number {
   return (((mix(code ^ 0x5bd1e995) >>> 1) * size) / 2 ** 31) | 0;
+}
+
+function lengthsInto(lengths: Uint32Array, offsets: Uint32Array, indices: Int32Array): void {
+  for (let at = 0; at < indices.length; at++)
+    lengths[at + 1] = offsets[indices[at] + 1] - offsets[indices[at]];
+}
+
+function unitsInto(picked: Uint16Array, { offsets, units }: KeyList, indices: Int32Array): void {
+  for (let at = 0, to = 0; at < indices.length; at++) {
+    const end = offsets[indices[at] + 1];
+    for (let from = offsets[indices[at]]; from < end; from++) picked[to++] = units[from];
+  }
 }
 
 export class KeyList extends KeyWriter {
@@ -112,14 +124,10 @@ export class KeyList extends KeyWriter {
     const codes = pickIntegers(this.codes, indices);
     if (this.offsets.length === 0) return [codes, NO_OFFSETS, NO_UNITS, []];
     const offsets = new Uint32Array(indices.length + 1);
-    const { offsets: starts, units: source } = this;
-    for (let at = 0; at < indices.length; at++) {
-      offsets[at + 1] = offsets[at] + starts[indices[at] + 1] - starts[indices[at]];
-    }
+    lengthsInto(offsets, this.offsets, indices);
+    accumulate(offsets);
     const units = new Uint16Array(offsets[indices.length]);
-    for (let at = 0, to = 0; at < indices.length; at++) {
-      for (let from = starts[indices[at]]; to < offsets[at + 1];) units[to++] = source[from++];
-    }
+    unitsInto(units, this, indices);
     const originals =
       this.originals.length > 0 ? Array.from(indices, (at) => this.originalAt(at)) : [];
     return [codes, offsets, units, originals];

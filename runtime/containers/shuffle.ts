@@ -27,6 +27,10 @@ interface ShuffleOptions {
   readonly via?: (owner: number) => number;
 }
 
+function ownersInto(owners: Int32Array, codes: Int32Array, size: number): void {
+  for (let at = 0; at < owners.length; at++) owners[at] = ownerOf(codes[at], size);
+}
+
 /** Sends keyed rows to the ranks that own their keys. Collective to make. */
 export class Shuffle {
   readonly channel: Channel;
@@ -61,9 +65,9 @@ export class Shuffle {
     const { size, rank } = this.comm;
     const { partitions = 1, via } = this.options;
     const cells = size * partitions;
-    const targets = new Int32Array(length);
-    if (cells > 1) for (let at = 0; at < length; at++) targets[at] = ownerOf(codes[at], cells);
-    if (via) for (let at = 0; at < length; at++) targets[at] = via(targets[at]);
+    const owners = new Int32Array(length);
+    if (cells > 1) ownersInto(owners, codes, cells);
+    const targets = via ? owners.map((owner) => via(owner)) : owners;
     const { order, starts } = groupIndices(targets, cells);
     // Each rank starts with its neighbour, so that all do not send to rank 0 first.
     for (let step = 1; step <= size; step++) {

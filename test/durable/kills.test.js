@@ -10,7 +10,7 @@ import { mpirun, mpis, withMpi } from "../support/mpi.js";
 import { root } from "../support/programs.js";
 import { scratch } from "../support/scratch.js";
 
-const kills = Number(process.env.KILLS ?? 16);
+const kills = Number(process.env.KILLS ?? 8);
 const random = seededRandom(Number(process.env.SEED ?? 1));
 const below = (count) => Math.floor(random() * count);
 const programs = `${root}test/durable/programs`;

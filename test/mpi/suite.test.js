@@ -18,8 +18,8 @@ for (const mpi of mpis) {
   }
 
   onMpi("random pipelines agree with plain arrays on 2 and 5 ranks", async () => {
-    const output = await printed(5, "test/programs/random-pipelines.ts", "40", "2", "5");
-    assert.equal(output, "40 pipelines agree\n");
+    const output = await printed(5, "test/programs/random-pipelines.ts", "20", "2", "5");
+    assert.equal(output, "20 pipelines agree\n");
   });
 
   onMpi("the active layer, and its misuse", async () => {

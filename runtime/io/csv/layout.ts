@@ -97,7 +97,7 @@ function isColumnOfDecimals({ sample, row }: Choice): boolean {
   const isCut = ({ cells }: Row): boolean => cells.length > 1;
   const isNumber = ({ cells }: Row): boolean => /^[+-]?\d[\d.\s]*(,\d+)?$/.test(cells.join());
   const cut = rest.filter(isCut).length;
-  return cut > 0 && 2 * cut >= rest.length && !isCut(header) && rest.every(isNumber);
+  return 2 * cut > rest.length && !isCut(header) && rest.every(isNumber);
 }
 
 function choose(

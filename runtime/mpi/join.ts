@@ -73,6 +73,11 @@ export function join(launch: Launch): Joined {
   process.env.RANKFLOW_MPI = "off";
   // With more ranks than cores, Open MPI would give the core away at every poll, even a busy rank's.
   process.env.OMPI_MCA_mpi_yield_when_idle ??= "0";
+  // As it loads, UCX patches brk, mmap and malloc in place to watch memory. V8's threads are already
+  // using those, and with the patches a few starts in a hundred end in a corrupted heap.
+  process.env.UCX_MEM_EVENTS ??= "no";
+  process.env.UCX_MEM_MMAP_HOOK_MODE ??= "none";
+  process.env.UCX_MEM_MALLOC_HOOKS ??= "no";
   recoverLauncherSocket();
   const seconds = timeoutSeconds();
   const library = loadLibrary(launch.family);

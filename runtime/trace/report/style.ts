@@ -58,7 +58,7 @@ table { width: 100%; border-collapse: collapse }
 .bar i, .stack i { background: var(--c) }
 .bar i { min-width: 2px; border-radius: 4px }
 .gauge { width: 20%; padding-left: 16px }
-.axis { position: relative; height: 20px; color: var(--quiet); font-size: 11px }
+.axis { position: relative; height: 20px; overflow: hidden; color: var(--quiet); font-size: 11px }
 .axis span { position: absolute; padding: 3px 0 0 4px; border-left: 1px solid var(--rule); white-space: nowrap }
 
 .lanes { display: grid; grid-template-columns: auto minmax(0, 1fr) auto; gap: 3px 12px; align-items: center }

@@ -1,8 +1,8 @@
 // Preloaded into every rank. KILL_AT is JSON: which rank dies, how, and before which of its calls to
 // the file system. Without `at`, each rank only reports how many calls it made.
-const fs = require("node:fs");
-const { syncBuiltinESMExports } = require("node:module");
-const { isMainThread } = require("node:worker_threads");
+const fs = process.getBuiltinModule("node:fs");
+const { syncBuiltinESMExports } = process.getBuiltinModule("node:module");
+const { isMainThread } = process.getBuiltinModule("node:worker_threads");
 
 const { leader, victim, calls, at, folder } = JSON.parse(process.env.KILL_AT);
 const mpiRank = process.env.OMPI_COMM_WORLD_RANK ?? process.env.PMI_RANK;
@@ -21,7 +21,12 @@ if (mpiRank === undefined || isMainThread) {
       const original = fs[name];
       fs[name] = (...args) => {
         if (tallies) writeSync(tallies, kind[0]);
-        else if (isLeader === leader && kind === calls && count++ === at && !fs.existsSync(`${folder}/killed`)) {
+        else if (
+          isLeader === leader &&
+          kind === calls &&
+          count++ === at &&
+          !fs.existsSync(`${folder}/killed`)
+        ) {
           writeFileSync(`${folder}/killed`, "");
           if (victim === "thread") process.exit(9);
           process.kill(process.pid, "SIGKILL");

@@ -19,6 +19,7 @@ import { type Format, formatsOf } from "./project/formats.js";
 import type { Inputs } from "./project/inputs.js";
 import { Project } from "./project/project.js";
 
+/** What to compile, and where to. */
 export interface CompileOptions {
   /** A tsconfig.json or its folder. Default: the one in the working directory, else every .ts file there. */
   readonly project?: string;
@@ -30,6 +31,7 @@ export interface CompileOptions {
   readonly noEmit?: boolean;
 }
 
+/** What `compile` found and wrote. */
 export interface CompileResult {
   /** If there are any, nothing was written. */
   readonly diagnostics: readonly Diagnostic[];

@@ -15,8 +15,10 @@ export const diagnosticCodes = [
   "CONFIG",
 ] as const;
 
+/** The kind of a fault. Stable, and listed in docs/diagnostics.md. */
 export type DiagnosticCode = (typeof diagnosticCodes)[number];
 
+/** A stretch of one line of source. */
 export interface SourceSpan {
   /** An absolute path. */
   readonly file: string;

@@ -1,5 +1,5 @@
 // `rankflow/compiler`
-import { aBoolean, checkOptions, type Rule } from "../src/arguments.js";
+import { aBoolean, aPath, checkOptions, type Rule } from "../src/arguments.js";
 import { build, type CompileOptions, type CompileResult } from "./build.js";
 import { Inputs } from "./project/inputs.js";
 
@@ -11,10 +11,6 @@ export {
   type SourceSpan,
 } from "./diagnostic.js";
 
-const aPath: Rule = {
-  expected: "a path",
-  accepts: (value) => typeof value === "string" && value !== "",
-};
 const paths: Rule = {
   expected: "an array of paths",
   accepts: (value) => Array.isArray(value) && value.every(aPath.accepts),

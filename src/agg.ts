@@ -67,17 +67,17 @@ export function approxDistinct<A>(of: Fn<A, unknown>): Aggregator<A, number> {
 }
 
 /**
- * For each share `q` in `at`, the value at index `floor(q * (n - 1))` in sorted order: exact up to
+ * For each share `q` in `shares`, the value at index `floor(q * (n - 1))` in sorted order: exact up to
  * 1,024 items, and from there within 0.5 % of that value. The same at any rank count.
  */
 export function approxQuantiles<A>(
   of: Fn<A, number>,
-  at: readonly number[],
+  shares: readonly number[],
 ): Aggregator<A, number[]> {
   const role = "Agg.approxQuantiles";
-  check(role, "the second argument", at, { expected: "a list", accepts: Array.isArray });
-  for (const share of at) check(role, "each quantile", share, aShare);
-  return asAggregator({ kind: "approxQuantiles", of: handler(role, of), at: [...at] });
+  check(role, "the second argument", shares, { expected: "a list", accepts: Array.isArray });
+  for (const share of shares) check(role, "each quantile", share, aShare);
+  return asAggregator({ kind: "approxQuantiles", of: handler(role, of), at: [...shares] });
 }
 
 /** Maps each item into a commutative monoid and concatenates. */

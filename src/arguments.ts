@@ -51,14 +51,26 @@ export const wholeFrom = (least: number): Rule => ({
   accepts: (value) => Number.isSafeInteger(value) && (value as number) >= least,
 });
 
+export const wholeWithin = (least: number, most: number): Rule => ({
+  expected: `a whole number from ${least} to ${most}`,
+  accepts: (value) => wholeFrom(least).accepts(value) && (value as number) <= most,
+});
+
 export const aShare: Rule = {
   expected: "a number from 0 to 1",
   accepts: (value) => typeof value === "number" && value >= 0 && value <= 1,
 };
 
-export const aDirectory: Rule = {
-  expected: "the path of a directory",
+export const aPath: Rule = {
+  expected: "a path",
   accepts: (value) => typeof value === "string" && value !== "" && !value.includes("\0"),
 };
+
+export const aDirectory: Rule = { ...aPath, expected: "the path of a directory" };
+
+export const oneOf = (...choices: readonly unknown[]): Rule => ({
+  expected: choices.map((choice) => JSON.stringify(choice)).join(" or "),
+  accepts: (value) => choices.includes(value),
+});
 
 export const anInteger: Rule = { expected: "a whole number", accepts: Number.isSafeInteger };

@@ -1,8 +1,9 @@
-import { aBoolean, checkOptions, wholeFrom, type OptionRules, type Rule } from "./arguments.js";
+import { aBoolean, checkOptions, oneOf, wholeFrom, wholeWithin, type OptionRules, type Rule } from "./arguments.js";
 
 /** A file, a directory or a glob, or a list of them. */
 export type Paths = string | readonly string[];
 
+/** Settings of `fromFiles`, and of every reader of text. */
 export interface ReadOptions {
   /** Any label that `TextDecoder` knows. A byte-order mark overrules it. Guessed by default. */
   encoding?: string;
@@ -14,16 +15,18 @@ export interface ReadOptions {
   perNode?: boolean;
 }
 
-export interface RowOptions extends ReadOptions {
+interface RowOptions extends ReadOptions {
   /** What to do with a row that cannot be read. `writeTo` skips it and lists it in an NDJSON file. */
   badRows?: "fail" | "skip" | { writeTo: string };
 }
 
+/** Settings of `fromNdjson`. */
 export interface NdjsonOptions extends RowOptions {
   /** A record with more levels of arrays and objects is a bad row. The default is 512. */
   maxDepth?: number;
 }
 
+/** Settings of `fromCsv`. Each overrules a guess or a default. */
 export interface CsvOptions extends RowOptions {
   /** One ASCII character. Guessed among comma, semicolon, tab and bar by default. */
   delimiter?: string;
@@ -53,6 +56,7 @@ export interface CsvOptions extends RowOptions {
   totalRow?: "skip" | "keep";
 }
 
+/** Settings of `fromParquet`. */
 export type ParquetOptions = Pick<RowOptions, "splitBytes" | "badRows" | "perNode">;
 
 export type SourceOptions = CsvOptions & NdjsonOptions;
@@ -71,10 +75,6 @@ const someText: Rule = {
   expected: "a string that is not empty",
   accepts: (value) => isText(value) && value !== "",
 };
-const oneOf = (...choices: readonly unknown[]): Rule => ({
-  expected: choices.map((choice) => JSON.stringify(choice)).join(" or "),
-  accepts: (value) => choices.includes(value),
-});
 const isMark = (value: unknown): boolean =>
   isText(value) && value.length === 1 && value < "\x80" && !"\0\r\n".includes(value);
 
@@ -82,10 +82,7 @@ const readRules: OptionRules = {
   encoding: someText,
   splitBytes: wholeFrom(1),
   perNode: aBoolean,
-  maxRecordBytes: {
-    expected: "a whole number from 1 to 500,000,000",
-    accepts: (value) => wholeFrom(1).accepts(value) && (value as number) <= 500_000_000,
-  },
+  maxRecordBytes: wholeWithin(1, 500_000_000),
 };
 const rowRules: OptionRules = {
   ...readRules,

@@ -18,6 +18,7 @@ export interface Grouped<K, V> {
   readonly [brand]: { key: K; value: V };
 }
 
+/** An operator from one flow to another, as `map(f)` is. */
 export type Step<A, B> = (flow: Flow<A>) => Flow<B>;
 
 /** An operator that runs where its item is. */

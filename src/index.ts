@@ -1,16 +1,19 @@
+// `rankflow`. A type that a signature here names is exported too, or users' declarations could not name it.
 export { flow, pipe } from "fp-ts/lib/function.js";
 
+/** Aggregators, for `aggregate` and `aggregateAll`. */
 export * as Agg from "./agg.js";
 export type { Aggregator } from "./aggregator.js";
+/** io-ts codecs for dates and bigints. */
 export * as Codecs from "./codecs.js";
 export type {
   CsvOptions,
   NdjsonOptions,
   ParquetOptions,
+  Paths,
   ReadOptions,
-  RowOptions,
 } from "./file-source.js";
-export type { Flow, Grouped } from "./flow.js";
+export type { Flow, Grouped, Step } from "./flow.js";
 export type { Job } from "./job.js";
 export {
   aggregate,
@@ -50,6 +53,7 @@ export {
   fromParquet,
   range,
 } from "./operators/sources.js";
+export type { Codec, Combine, Fn } from "./operators/types.js";
 export {
   cache,
   checkpoint,
@@ -62,7 +66,7 @@ export {
 export type {
   WriteCsvOptions,
   WriteOptions,
-  WriteTableOptions,
+  WriteParquetOptions,
   Written,
 } from "./operators/write-options.js";
 export { writeCsv, writeLines, writeNdjson, writeParquet } from "./operators/writers.js";

@@ -2,11 +2,12 @@
 import { dirname, resolve } from "node:path";
 import type { Plugin as EsbuildPlugin } from "esbuild";
 import { createUnplugin, type UnpluginOptions } from "unplugin";
-import { checkOptions, type Rule } from "../../src/arguments.js";
+import { aPath, checkOptions, type Rule } from "../../src/arguments.js";
 import { slashed } from "../project/config.js";
 import { buildSidecar, deliveryFor } from "./esbuild.js";
 import { type Delivery, Session } from "./session.js";
 
+/** Settings of a bundler's plugin. */
 export interface PluginOptions {
   /** A tsconfig.json or its folder. Default: the nearest above each file. */
   readonly project?: string;
@@ -15,16 +16,16 @@ export interface PluginOptions {
 }
 
 /** Enough of a plugin's type for a bundler to accept it, without our types depending on any bundler's. */
-export interface BundlerPlugins {
+type BundlerPlugins = {
   esbuild(options?: PluginOptions): { name: string; setup(build: unknown): void };
   vite(options?: PluginOptions): { name: string };
-}
+};
 
 const name = "rankflow";
 const ownPackage = /^rankflow(\/|$)/;
 const tableId = /\.[cm]?tsx?\.rankflow\.js$/;
 const rules: Record<keyof PluginOptions, Rule> = {
-  project: { expected: "a path", accepts: (value) => typeof value === "string" },
+  project: aPath,
   exclude: { expected: "a regular expression", accepts: (value) => value instanceof RegExp },
 };
 
@@ -106,6 +107,7 @@ function checked(caller: string, options: PluginOptions): PluginOptions {
   return options;
 }
 
+/** Plugins that compile handlers as a bundler loads each file. */
 const rankflow: BundlerPlugins = {
   esbuild: (options = {}) => plugins.esbuild(checked("rankflow.esbuild", options)),
   vite: (options = {}) => plugins.vite(checked("rankflow.vite", options)) as { name: string },

@@ -3,10 +3,13 @@ export type {
   Collection,
   CollectionOptions,
   ElementLoad,
+  Index,
+  IndexIn,
   PhaseOptions,
   PhaseReport,
+  Shape,
 } from "./api/collections.js";
-export type { Callback, Collectives, Comm, Group, PerRank, Stats } from "./api/comm.js";
+export type { Callback, Collectives, Comm, Group, PerRank, LocalStats } from "./api/comm.js";
 export type {
   Bag,
   Container,
@@ -18,5 +21,5 @@ export type {
   MultiSet,
   TaggedBag,
 } from "./api/containers.js";
-export type { DistributedArray, DistributedVector, NumericArray, Window } from "./api/indexed.js";
+export type { DistributedArray, DistributedVector, NumericArray, DistributedWindow } from "./api/indexed.js";
 export { spmd, type SpmdOptions } from "./spmd.js";

@@ -6,9 +6,9 @@ import { KeyTable } from "../containers/key-table.js";
 import { isObject } from "../shipping/origin.js";
 import { registry } from "../shipping/registry.js";
 import type * as Movable from "./api/collections.js";
-import type { Callback, Comm, Group, PerRank, Stats } from "./api/comm.js";
+import type { Callback, Comm, Group, PerRank, LocalStats } from "./api/comm.js";
 import type * as Keyed from "./api/containers.js";
-import type { DistributedArray, DistributedVector, NumericArray, Window } from "./api/indexed.js";
+import type { DistributedArray, DistributedVector, NumericArray, DistributedWindow } from "./api/indexed.js";
 import { denseCollection, sparseCollection } from "./collections/create.js";
 import { RankArray } from "./containers/array.js";
 import { RankBag } from "./containers/bag.js";
@@ -140,7 +140,7 @@ export class RankComm extends Team implements Comm {
     return this.host.random();
   }
 
-  localStats(): Stats {
+  localStats(): LocalStats {
     const { comm, dispatcher, courier, clock, barriers } = this.host;
     return {
       messagesSent: this.post.sent,
@@ -229,7 +229,7 @@ export class RankComm extends Team implements Comm {
     return this.host.faceOf(new RankVector<A>(this.host));
   }
 
-  window<T extends NumericArray>(local: T): Window<T> {
+  window<T extends NumericArray>(local: T): DistributedWindow<T> {
     expect("window", "the argument", local, aNumericArray);
     return this.host.faceOf(new RankWindow(this.host, this.ownCopy("window", local)));
   }

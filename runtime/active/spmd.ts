@@ -1,6 +1,8 @@
 import { anInteger, checkOptions } from "../../src/arguments.js";
 import { handler } from "../../src/handler.js";
-import { asJob, type Job } from "../../src/job.js";
+// By way of the entry point, so that a module which imports only this one can name a `Job`.
+import type { Job } from "../../src/index.js";
+import { asJob } from "../../src/job.js";
 import type { Remote } from "../../src/remote.js";
 import type { Comm } from "./api/comm.js";
 

@@ -1,19 +1,21 @@
-import { aBoolean, aFunction, checkOptions, wholeFrom } from "../../src/arguments.js";
+import { aBoolean, aFunction, checkOptions, oneOf, wholeFrom, wholeWithin } from "../../src/arguments.js";
 import { RunError } from "../run-error.js";
 import { type Routing, ROUTINGS } from "../transport/routes.js";
 import { aTrace, type TraceOptions } from "./trace-option.js";
 
+/** Settings of one run. */
 export interface RunOptions {
-  /** Default: the launcher's `--ranks`, else all that MPI started, else every core if the code is compiled and the input is worth it, else 1. */
+  /** Default: the command's `--ranks`, else all that MPI started, else every core if the code is compiled and the input is worth it, else 1. */
   ranks?: number;
   /** How messages travel between nodes under MPI. Default: by the numbers of ranks and nodes. */
   routing?: Routing;
+  /** Stops the run, which then rejects with `ABORTED`. */
   signal?: AbortSignal;
-  /** For each rank; past it, state spills to disk. Default: the launcher's `--memory`, else a share of the machine. */
+  /** For each rank; past it, state spills to disk. Default: the command's `--memory`, else a share of the machine. */
   memoryBytes?: number;
   /** For each rank, the bytes of messages that may be sent and not yet handled. Default: up to 8 MiB. */
   bufferBytes?: number;
-  /** A directory to write a trace to, with a report on why the run is slow. Default: the launcher's `--trace`. */
+  /** A directory to write a trace to, with a report on why the run is slow. Default: the command's `--trace`. */
   trace?: string | TraceOptions;
   /** How often a run on threads starts again when one of them dies. Default: 2. */
   retries?: number;
@@ -25,16 +27,10 @@ export interface RunOptions {
 
 export const runRules = {
   ranks: wholeFrom(1),
-  routing: {
-    expected: ROUTINGS.map((name) => JSON.stringify(name)).join(" or "),
-    accepts: (value: unknown) => ROUTINGS.includes(value as Routing),
-  },
+  routing: oneOf(...ROUTINGS),
   signal: { expected: "an AbortSignal", accepts: (value: unknown) => value instanceof AbortSignal },
   memoryBytes: wholeFrom(1),
-  bufferBytes: {
-    expected: "a whole number from 1 to 2 ** 30",
-    accepts: (value: unknown) => wholeFrom(1).accepts(value) && (value as number) <= 2 ** 30,
-  },
+  bufferBytes: wholeWithin(1, 2 ** 30),
   trace: aTrace,
   retries: wholeFrom(0),
   optimize: aBoolean,

@@ -1,7 +1,8 @@
-import { checkOptions, type Rule, wholeFrom } from "../../src/arguments.js";
+import { aPath, checkOptions, type Rule, wholeWithin } from "../../src/arguments.js";
 import { launcher, MOST_EVENTS } from "../launcher.js";
 import type { TraceOrders } from "../trace/recorder.js";
 
+/** Where a trace goes, and how much of the run it has. */
 export interface TraceOptions {
   /** Where to write report.html, trace.json and projections/. */
   directory: string;
@@ -13,23 +14,21 @@ export interface TraceOptions {
 
 const DEFAULT_MAX_EVENTS = 200_000;
 
-const isPath = (value: unknown): boolean => typeof value === "string" && value !== "";
-
 export const aTrace: Rule = {
   expected: "the path of a directory, or an object with one as `directory`",
-  accepts: (value) => isPath(value) || isPath((value as TraceOptions | null)?.directory),
+  accepts: (value) => aPath.accepts(value) || aPath.accepts((value as TraceOptions | null)?.directory),
 };
 
 const rules = {
-  directory: { expected: "a path", accepts: isPath },
+  directory: aPath,
   phases: { expected: "a string", accepts: (value: unknown) => typeof value === "string" },
-  maxEvents: {
-    expected: `a whole number from 1 to ${MOST_EVENTS}`,
-    accepts: (value: unknown) => wholeFrom(1).accepts(value) && (value as number) <= MOST_EVENTS,
-  },
+  maxEvents: wholeWithin(1, MOST_EVENTS),
 };
 
-/** Undefined if the run is not traced. Its own option comes before the command's flags. */
+/**
+ * Undefined if the run is not traced. Its own option comes before the command's flags.
+ * @internal
+ */
 export function traceOrders(
   given: string | TraceOptions | undefined,
   ranks: number,

@@ -22,10 +22,12 @@ import type { Transport } from "../transport/transport.js";
 import { localClasses } from "../wire/local-classes.js";
 import { Wire } from "../wire/wire.js";
 
+/** Settings of one simulated run. */
 export interface SimulateOptions extends Pick<
   RunOptions,
   "bufferBytes" | "memoryBytes" | "optimize" | "onNotice" | "routing" | "trace"
 > {
+  /** How many ranks to simulate. */
   ranks: number;
   /** Puts the ranks on nodes of this size, between which messages are routed. Default: one node. */
   ranksPerNode?: number;
@@ -37,6 +39,7 @@ export interface SimulateOptions extends Pick<
 const BUFFER_BYTES = 64 * 1024;
 const SPLITS_A_RANK = 3;
 
+/** @internal */
 export interface Simulation {
   readonly plan: Plan;
   run(
@@ -47,7 +50,10 @@ export interface Simulation {
   ): Promise<unknown>;
 }
 
-/** `tap` may stand between each rank's routing and its link. */
+/**
+ * `tap` may stand between each rank's routing and its link.
+ * @internal
+ */
 export function simulatedCluster(
   { ranks, seed = 0, ranksPerNode = ranks, routing }: SimulateOptions,
   tap: (link: Transport) => Transport = (link) => link,
@@ -57,7 +63,10 @@ export function simulatedCluster(
   return inThreadTransports(ranks, seed).map((link) => routed(tap(link), layout));
 }
 
-/** Without `resume`, checkpoints are neither read nor written. */
+/**
+ * Without `resume`, checkpoints are neither read nor written.
+ * @internal
+ */
 export function prepareSimulation(
   caller: string,
   job: Job<unknown>,

@@ -1,6 +1,7 @@
 // Which way a frame goes from one rank to another. A pair always uses the same way, so order holds.
 
 export const ROUTINGS = ["direct", "two-hop", "three-hop"] as const;
+/** How many ranks a message passes on its way to another node. */
 export type Routing = (typeof ROUTINGS)[number];
 
 /** Where a run's ranks are. */

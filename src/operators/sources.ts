@@ -28,34 +28,34 @@ export function fromFiles(paths: Paths, options?: ReadOptions): Flow<string> {
   return rows("fromFiles", fileSource("fromFiles", "lines", paths, options), undefined);
 }
 
-/** The rows of CSV files: the columns that `row` names, read as it asks, or else all as text. */
+/** The rows of CSV files: the columns that `codec` names, read as it asks, or else all as text. */
 export function fromCsv<A = Record<string, string>>(
   paths: Paths,
-  row?: Codec<A>,
+  codec?: Codec<A>,
   options?: CsvOptions,
 ): Flow<A> {
-  return rows("fromCsv", fileSource("fromCsv", "csv", paths, options), row);
+  return rows("fromCsv", fileSource("fromCsv", "csv", paths, options), codec);
 }
 
-/** One JSON value a line, checked by `row`. */
+/** One JSON value a line, checked by `codec`. */
 export function fromNdjson<A = unknown>(
   paths: Paths,
-  row?: Codec<A>,
+  codec?: Codec<A>,
   options?: NdjsonOptions,
 ): Flow<A> {
-  return rows("fromNdjson", fileSource("fromNdjson", "ndjson", paths, options), row);
+  return rows("fromNdjson", fileSource("fromNdjson", "ndjson", paths, options), codec);
 }
 
 /**
- * The rows of Parquet files: the columns that `row` names, read as it asks, or else all. Ranks take
+ * The rows of Parquet files: the columns that `codec` names, read as it asks, or else all. Ranks take
  * whole row groups, and each holds the compressed columns of one.
  */
 export function fromParquet<A = Record<string, unknown>>(
   paths: Paths,
-  row?: Codec<A>,
+  codec?: Codec<A>,
   options?: ParquetOptions,
 ): Flow<A> {
-  return rows("fromParquet", fileSource("fromParquet", "parquet", paths, options), row);
+  return rows("fromParquet", fileSource("fromParquet", "parquet", paths, options), codec);
 }
 
 /** Items that the driver has. A collection is copied now; a generator is read as needed, and once. */

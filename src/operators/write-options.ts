@@ -4,6 +4,7 @@ import type { Fn } from "./types.js";
 
 type KeyPart = string | number | bigint | boolean | Date | null | undefined;
 
+/** Settings of every writer. */
 export interface WriteOptions<A = unknown> {
   /** Replace an earlier output in the directory. Nothing else is ever replaced. */
   overwrite?: boolean;
@@ -19,12 +20,17 @@ export interface WriteOptions<A = unknown> {
   partitionByDay?: Fn<A, Date | string | number | null | undefined>;
 }
 
-export interface WriteTableOptions<A = unknown> extends WriteOptions<A> {
+interface TableOptions<A> extends WriteOptions<A> {
   /** The columns, in order. A row may then lack some. Default: the fields of the first row. */
   columns?: readonly string[];
 }
 
-export interface WriteCsvOptions<A = unknown> extends WriteTableOptions<A> {
+/** Settings of `writeParquet`. */
+export type WriteParquetOptions<A = unknown> = TableOptions<A>;
+
+/** Settings of `writeCsv`. */
+export interface WriteCsvOptions<A = unknown> extends TableOptions<A> {
+  /** Default: a comma. */
   delimiter?: "," | ";" | "\t" | "|";
   /** Put `'` before text that a spreadsheet would run as a formula. Default: true. */
   escapeFormulas?: boolean;
@@ -34,6 +40,7 @@ export interface WriteCsvOptions<A = unknown> extends WriteTableOptions<A> {
 export interface Written {
   /** Absolute paths, in reading order. */
   readonly files: readonly string[];
+  /** In all the files together. */
   readonly rows: number;
 }
 

@@ -1,5 +1,5 @@
 // Jobs that write a flow to a directory, which appears whole when the run succeeds or not at all.
-import { check, checkOptions } from "../arguments.js";
+import { aPath, check, checkOptions } from "../arguments.js";
 import { type Flow, nodeOf } from "../flow.js";
 import { handler } from "../handler.js";
 import { asJob, type Job } from "../job.js";
@@ -9,7 +9,7 @@ import {
   type WriteCsvOptions,
   type WriteOptions,
   writeRules,
-  type WriteTableOptions,
+  type WriteParquetOptions,
   type Written,
 } from "./write-options.js";
 
@@ -19,10 +19,7 @@ function writer<A>(
   directory: string,
   given: WriteCsvOptions<A> = {},
 ): (flow: Flow<A>) => Job<Written> {
-  check(caller, "the directory", directory, {
-    expected: "a path",
-    accepts: (value) => typeof value === "string" && value !== "" && !value.includes("\0"),
-  });
+  check(caller, "the directory", directory, aPath);
   checkOptions(caller, given, writeRules[format]);
   const { partitionBy, partitionByDay, ...options } = given;
   if (options.singleFile && options.fileBytes !== undefined) {
@@ -68,7 +65,7 @@ export function writeCsv<A extends object>(
  */
 export function writeParquet<A extends object>(
   directory: string,
-  options?: WriteTableOptions<A>,
+  options?: WriteParquetOptions<A>,
 ): (flow: Flow<A>) => Job<Written> {
   return writer("writeParquet", "parquet", directory, options);
 }

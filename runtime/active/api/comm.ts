@@ -21,7 +21,7 @@ import type {
   MultiSet,
   TaggedBag,
 } from "./containers.js";
-import type { DistributedArray, DistributedVector, NumericArray, Window } from "./indexed.js";
+import type { DistributedArray, DistributedVector, NumericArray, DistributedWindow } from "./indexed.js";
 
 /** What all ranks, or the members of a group, do together. A `root` is a position among them. */
 export interface Collectives {
@@ -71,7 +71,7 @@ export interface Callback<Args extends unknown[]> {
 }
 
 /** One rank's counts since the body began. */
-export interface Stats {
+export interface LocalStats {
   /** Updates that were combined before they were sent count once. */
   readonly messagesSent: number;
   readonly messagesHandled: number;
@@ -130,7 +130,7 @@ export interface Comm extends Collectives {
 
   /** From 0 up to, and without, 1. The sequence depends only on the job's seed and the rank. */
   random(): number;
-  localStats(): Stats;
+  localStats(): LocalStats;
   /** Collective: runs a pipeline on these ranks, and gives each its result. Its flows may be containers'. */
   run<A>(job: Job<A>): Promise<A>;
   /** Collective, after a barrier: ends a phase, and moves collections' elements to even out their load. */
@@ -154,7 +154,7 @@ export interface Comm extends Collectives {
   array<A>(size: number, initial: A): DistributedArray<A>;
   vector<A>(): DistributedVector<A>;
   /** Opens this rank's `local` to the others. Lengths may differ between ranks. */
-  window<T extends NumericArray>(local: T): Window<T>;
+  window<T extends NumericArray>(local: T): DistributedWindow<T>;
   /** An element for each index within `shape`. It starts as a copy of what `create` gives on its rank. */
   collection<Of extends Shape, State>(
     shape: Of,

@@ -64,7 +64,7 @@ export type NumericArray =
   | BigUint64Array;
 
 /** One numeric array on each rank, which the others read and write with no code of the owner's. */
-export interface Window<T extends NumericArray> {
+export interface DistributedWindow<T extends NumericArray> {
   readonly local: T;
   /** On one rank: a copy of a range of that rank's array. */
   get(rank: number, start: number, end: number): Promise<T>;

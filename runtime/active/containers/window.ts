@@ -1,6 +1,6 @@
 import type { Rule } from "../../../src/arguments.js";
 import type { Remote } from "../../../src/remote.js";
-import type { NumericArray, Window } from "../api/indexed.js";
+import type { NumericArray, DistributedWindow } from "../api/indexed.js";
 import type { Host } from "../host.js";
 import { expect, expectRange, expectRank, finished } from "../misuse.js";
 import { type Port, Shared } from "../roster.js";
@@ -29,7 +29,7 @@ export const aNumericArray: Rule = {
 };
 
 /** One rank's part of a window. The code treats bigints as it does numbers. */
-export class RankWindow<T extends NumericArray> extends Shared implements Window<T> {
+export class RankWindow<T extends NumericArray> extends Shared implements DistributedWindow<T> {
   private readonly getting = this.port("get", (reader) => {
     const [ticket, start, end] = reader.values(3) as number[];
     const { buffer, byteOffset } = this.range(start, end);

@@ -24,7 +24,7 @@ const layer = (name, ...above) =>
   forbid(`runtime/${name}/**`, room("compiler", "cli", ...above), compilerApi, tracer);
 
 export default typescript.config(
-  { ignores: ["dist", "build", "bench/data", "test/compiler/captures"] },
+  { ignores: ["dist", "build", "bench/data", "test/compiler/captures", "test/*/fixtures"] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -43,6 +43,8 @@ export default typescript.config(
       ],
     },
   },
+  // Operators count their arguments, and a rest parameter would show in their public types.
+  { files: ["src/**"], rules: { "prefer-rest-params": "off" } },
   forbid("src/**", room("compiler", "runtime", "cli"), compilerApi, {
     regex: "^node:",
     message: "src/ is pure: no I/O.",

@@ -166,6 +166,22 @@ ${printsMapped("(n) => step(n) + fee.show()")}`,
   });
 });
 
+// fixtures/v1 stands for libraries that are published. It must never be built again.
+test("a library that was compiled for internal/v1 still runs on two ranks", () => {
+  const app = project({
+    "main.ts": `import * as R from "rankflow";
+import { run } from "rankflow/runtime";
+import { Total, totals } from "published";
+const found = await run(totals("sales.csv", 10), { ranks: 2 });
+console.log(found.map((total) => total instanceof Total && total.show()).join());`,
+    "sales.csv": "cities,price,unread\nOslo Lima,2,a\nOslo,3,b\nRome,-1,c\n",
+  });
+  cpSync(`${root}test/compiler/fixtures/v1`, join(app, "node_modules/published"), {
+    recursive: true,
+  });
+  assert.is(outputOf(rankflow(app, "run", "main.ts")), "OSLO 50,LIMA 20\n");
+});
+
 test("a handler's error shows the .ts file and line under plain node", () => {
   const folder = project({
     "tsconfig.json": { compilerOptions: { module: "esnext", lib: ["es2022"] } },

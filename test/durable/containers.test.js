@@ -12,7 +12,7 @@ import { test } from "uvu";
 import { scratch } from "../support/scratch.js";
 import { fixtureItems } from "./fixture-items.js";
 
-const fixture = fileURLToPath(new URL("fixture-v1", import.meta.url));
+const fixture = fileURLToPath(new URL("fixtures/v1", import.meta.url));
 const on = async (ranks, body) => (await simulate(spmd(body), { ranks }))[0];
 
 const restoredBag = (directory) =>

@@ -1,4 +1,4 @@
-// What the checkpoint in fixture-v1/ holds: every layout of column and every kind of value.
+// What the checkpoint in fixtures/v1/ holds: every layout of column and every kind of value.
 
 function everyKind() {
   const cycle = { name: "cycle" };

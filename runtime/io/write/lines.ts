@@ -2,7 +2,7 @@ import type { Output } from "../../../src/operators/write-options.js";
 import { Refusal } from "./errors.js";
 import type { Format } from "./format.js";
 import { stopsAt, type TextBuffer } from "./text-buffer.js";
-import { textStorage } from "./text-storage.js";
+import { lineFormat, textStorage } from "./text-storage.js";
 import { kindOf } from "./values.js";
 
 const LINE_END = /[\r\n]/;
@@ -28,20 +28,5 @@ function writeLine(out: TextBuffer, line: unknown): void {
 }
 
 export function linesFormat({ gzip }: Output["options"]): Format<undefined> {
-  const storage = textStorage(".txt", gzip);
-  return {
-    ...storage,
-    buffer: () => storage.lines(writeLine),
-    seen: () => undefined,
-    agree: () => ({
-      hasEmptyFile: true,
-      *contentOf(segments, read) {
-        if (segments.length === 0) yield storage.store(Buffer.alloc(0));
-        else if (MISLEADING.test(storage.textOf(read(segments[0])))) {
-          yield storage.store(Buffer.from("\ufeff"));
-        }
-        for (const segment of segments) yield read(segment);
-      },
-    }),
-  };
+  return lineFormat(textStorage(".txt", gzip), writeLine, MISLEADING);
 }

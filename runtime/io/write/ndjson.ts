@@ -3,7 +3,7 @@ import type { Output } from "../../../src/operators/write-options.js";
 import { Refusal, under } from "./errors.js";
 import type { Format } from "./format.js";
 import { stopsAt, type TextBuffer } from "./text-buffer.js";
-import { textStorage } from "./text-storage.js";
+import { lineFormat, textStorage } from "./text-storage.js";
 import { isRecord, kindOf, timeOf, tooDeep, wellFormed } from "./values.js";
 
 /** What `fromNdjson` reads by default. */
@@ -78,17 +78,5 @@ function writeValue(out: TextBuffer, value: unknown, depth: number): void {
 const writeItem = (out: TextBuffer, item: unknown): void => writeValue(out, item, 0);
 
 export function ndjsonFormat({ gzip }: Output["options"]): Format<undefined> {
-  const storage = textStorage(".ndjson", gzip);
-  return {
-    ...storage,
-    buffer: () => storage.lines(writeItem),
-    seen: () => undefined,
-    agree: () => ({
-      hasEmptyFile: true,
-      *contentOf(segments, read) {
-        if (segments.length === 0) yield storage.store(Buffer.alloc(0));
-        for (const segment of segments) yield read(segment);
-      },
-    }),
-  };
+  return lineFormat(textStorage(".ndjson", gzip), writeItem);
 }

@@ -37,3 +37,26 @@ export function textStorage(extension: string, gzip = false): TextStorage {
     textOf: (stored) => (gzip ? gunzipSync(stored) : stored).toString(),
   };
 }
+
+/** A format with no schema and no header. `marked` picks the files that need a byte-order mark. */
+export function lineFormat(
+  storage: TextStorage,
+  write: (out: TextBuffer, item: unknown) => void,
+  marked?: RegExp,
+): Format<undefined> {
+  return {
+    ...storage,
+    buffer: () => storage.lines(write),
+    seen: () => undefined,
+    agree: () => ({
+      hasEmptyFile: true,
+      *contentOf(segments, read) {
+        if (segments.length === 0) yield storage.store(Buffer.alloc(0));
+        else if (marked?.test(storage.textOf(read(segments[0])))) {
+          yield storage.store(Buffer.from("\ufeff"));
+        }
+        for (const segment of segments) yield read(segment);
+      },
+    }),
+  };
+}

@@ -2,13 +2,22 @@
 import type { Monoid } from "fp-ts/lib/Monoid.js";
 import type { Option } from "fp-ts/lib/Option.js";
 import { type Aggregator, asAggregator, specOf } from "./aggregator.js";
-import { aBoolean, aShare, check, checkOptions, wholeFrom } from "./arguments.js";
+import {
+  aBoolean,
+  aRecord,
+  aShare,
+  check,
+  checkCount,
+  checkOptions,
+  wholeFrom,
+} from "./arguments.js";
 import { aCombine, handler, hasMethod } from "./handler.js";
 import type { Combine, Fn } from "./operators/types.js";
 import type { Remote } from "./remote.js";
 
 /** The number of items. */
 export function count<A>(): Aggregator<A, number> {
+  checkCount("Agg.count", arguments, 0, "To count some items, sum 1 or 0 for each.");
   return asAggregator({ kind: "count" });
 }
 
@@ -54,6 +63,7 @@ export function maxBy<A, K>(key: Fn<A, K>): Aggregator<A, Option<A>> {
 
 /** The `k` items with the largest score, largest first. Holds up to `2k` items for a key. */
 export function topK<A>(k: number, score: Fn<A, number>): Aggregator<A, A[]> {
+  checkCount("Agg.topK", arguments, 2, "For the smallest, negate the score.");
   check("Agg.topK", "k", k, wholeFrom(0));
   return asAggregator({ kind: "topK", of: handler("Agg.topK", score), k });
 }
@@ -108,6 +118,7 @@ export function fold<A, S>(
 
 /** Several aggregates in one pass, as a record. */
 export function struct<A, R>(parts: { [K in keyof R]: Aggregator<A, R[K]> }): Aggregator<A, R> {
+  check("Agg.struct", "the argument", parts, aRecord);
   return asAggregator({
     kind: "struct",
     names: Object.keys(parts),

@@ -6,6 +6,9 @@ export interface Rule {
 }
 export type OptionRules = Readonly<Record<string, Rule>>;
 
+/** A flow, groups, a job or an aggregator. */
+const isStage = (value: object): boolean => typeof (value as { is?: unknown }).is === "string";
+
 export function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);
   if (typeof value === "bigint") return `${value}n`;
@@ -36,9 +39,26 @@ export function checkOptions(caller: string, options: object, rules: OptionRules
   }
 }
 
+/**
+ * Refuses arguments that would be ignored, where other libraries give them a meaning. The index and
+ * array that `Array.prototype.map` adds are let through.
+ */
+export function checkCount(caller: string, given: IArguments, most: number, remedy: string): void {
+  const isCallback = given.length === 3 && Array.isArray(given[2]) && typeof given[1] === "number";
+  if (given.length <= most || isCallback) return;
+  const takes = ["no arguments", "one argument"][most] ?? `${most} arguments`;
+  throw new TypeError(`${caller} takes ${takes}, but was given ${given.length}. ${remedy}`);
+}
+
 export const aFunction: Rule = {
   expected: "a function",
   accepts: (value) => typeof value === "function",
+};
+
+export const aRecord: Rule = {
+  expected: "a record of named parts",
+  accepts: (value) =>
+    typeof value === "object" && value !== null && !(Symbol.iterator in value) && !isStage(value),
 };
 
 export const aBoolean: Rule = {
@@ -59,6 +79,11 @@ export const wholeWithin = (least: number, most: number): Rule => ({
 export const aShare: Rule = {
   expected: "a number from 0 to 1",
   accepts: (value) => typeof value === "number" && value >= 0 && value <= 1,
+};
+
+export const someText: Rule = {
+  expected: "a string that is not empty",
+  accepts: (value) => typeof value === "string" && value !== "",
 };
 
 export const aPath: Rule = {

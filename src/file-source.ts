@@ -1,4 +1,13 @@
-import { aBoolean, checkOptions, oneOf, wholeFrom, wholeWithin, type OptionRules, type Rule } from "./arguments.js";
+import {
+  aBoolean,
+  aPath,
+  checkOptions,
+  oneOf,
+  someText,
+  wholeFrom,
+  wholeWithin,
+  type OptionRules,
+} from "./arguments.js";
 
 /** A file, a directory or a glob, or a list of them. */
 export type Paths = string | readonly string[];
@@ -71,10 +80,6 @@ export interface FileSource {
 }
 
 const isText = (value: unknown): value is string => typeof value === "string";
-const someText: Rule = {
-  expected: "a string that is not empty",
-  accepts: (value) => isText(value) && value !== "",
-};
 const isMark = (value: unknown): boolean =>
   isText(value) && value.length === 1 && value < "\x80" && !"\0\r\n".includes(value);
 
@@ -91,7 +96,8 @@ const rowRules: OptionRules = {
     accepts: (value) =>
       value === "fail" ||
       value === "skip" ||
-      someText.accepts((value as { writeTo?: unknown } | null)?.writeTo),
+      (aPath.accepts((value as { writeTo?: unknown } | null)?.writeTo) &&
+        Object.keys(value as object).length === 1),
   },
 };
 const csvRules: OptionRules = {
@@ -142,7 +148,16 @@ export function fileSource(
 ): FileSource {
   const list: readonly unknown[] = Array.isArray(paths) ? [...paths] : [paths];
   if (!list.every((path): path is string => typeof path === "string")) {
-    throw new TypeError(`${caller}: a path must be a string. Is a command-line argument missing?`);
+    const remedy = list.some((path) => path instanceof Object && "href" in path)
+      ? "Convert a URL with fileURLToPath."
+      : "Is a command-line argument missing?";
+    throw new TypeError(`${caller}: a path must be a string. ${remedy}`);
+  }
+  const url = list.find((path) => /^[a-z][a-z\d+]+:\/\//i.test(path));
+  if (url !== undefined) {
+    throw new TypeError(
+      `${caller}: ${url} is a URL, and only paths are read. Copy or mount the files, and give their path.`,
+    );
   }
   checkOptions(caller, options, rules[format]);
   if (options.delimiter === (options.quote ?? '"')) {

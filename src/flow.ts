@@ -145,14 +145,17 @@ const stages = {
   aggregator: { name: "an aggregator", remedy: "Make one with Agg, as in Agg.count()." },
 } as const;
 
+function remedyFor(expected: keyof typeof stages, found: string | undefined): string {
+  if (found === "groups") return "Follow groupBy with reduce, aggregate or mapGroups.";
+  if (found === "job" && expected === "flow") return "Leave out the step that made it a job.";
+  return stages[expected].remedy;
+}
+
 /** For callers whose types did not stop them. */
 export function expectStage(caller: string, expected: keyof typeof stages, value: unknown): void {
   const found = (value as { is?: keyof typeof stages } | null | undefined)?.is;
   if (found === expected) return;
-  const remedy =
-    found === "groups"
-      ? "Follow groupBy with reduce, aggregate or mapGroups."
-      : stages[expected].remedy;
+  const remedy = remedyFor(expected, found);
   const given = found && Object.hasOwn(stages, found) ? stages[found].name : show(value);
   throw new TypeError(
     `${caller} needs ${stages[expected].name}, but was given ${given}. ${remedy}`,

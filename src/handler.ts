@@ -44,9 +44,21 @@ export class DriverOnly<T> {
   constructor(readonly value: T) {}
 }
 
-export function handler(role: string, code: unknown, rule: Rule = aFunction): Handler {
+/** A handler whose result is passed on as it is, so that it may be a promise. */
+export function awaitableHandler(role: string, code: unknown, rule: Rule = aFunction): Handler {
   check(role, "the argument", code, rule);
   return new Handler(role, code, undefined, describeHandler(code) ? undefined : new Error());
+}
+
+/** A handler whose result is used at once. A promise would pass for `true`, or for a value. */
+export function handler(role: string, code: unknown, rule?: Rule): Handler {
+  if (Object.prototype.toString.call(code) === "[object AsyncFunction]") {
+    throw new TypeError(
+      `${role}: the function cannot be async, because nothing would await it. ` +
+        "Do the waiting in a mapAsync before it.",
+    );
+  }
+  return awaitableHandler(role, code, rule);
 }
 
 export const hasMethod = (value: unknown, name: string): boolean =>

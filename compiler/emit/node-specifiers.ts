@@ -7,7 +7,7 @@ import type { Format } from "../project/formats.js";
 import { readPackage } from "../project/packages.js";
 import type { Project } from "../project/project.js";
 
-export const packageNameOf = (specifier: string): string =>
+const packageNameOf = (specifier: string): string =>
   specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
 
 export function relativeSpecifier(from: string, to: string, format: Format): string {

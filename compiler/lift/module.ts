@@ -1,5 +1,6 @@
 import { ts } from "ts-morph";
 import { certainFunction, freeVariables } from "../analysis/bindings.js";
+import { extraParameter } from "../analysis/parameters.js";
 import { findSites, isRemoteCall, type RemoteSite } from "../analysis/sites.js";
 import { isAccess, isFunctionLiteral, unwrap, walk } from "../analysis/syntax.js";
 import { isPrimitive, isRemote } from "../analysis/travel.js";
@@ -10,7 +11,7 @@ import { classEntry, needClass, needClassMark } from "./classes.js";
 import { needFunction } from "./functions.js";
 import { Lifting } from "./lifting.js";
 import { type Finding, findings, Need, rangeOf, reachable } from "./need.js";
-import { missingRankflow } from "./problems.js";
+import { missingRankflow, parameterNeverGiven } from "./problems.js";
 import { needValue } from "./values.js";
 
 /** What is to be emitted for a module, unless there are diagnostics. */
@@ -33,6 +34,8 @@ function needSite(lifting: Lifting, { node, isExplicit }: RemoteSite): Need {
   if (ts.isMethodDeclaration(node)) return needFunction(lifting, node);
   const value = unwrap(node);
   if (isPrimitive(project.typeAt(value))) return need;
+  const extra = extraParameter(project, node);
+  if (extra) need.problems.push(parameterNeverGiven(extra));
   need.require(needValue(lifting, value, isExplicit ? "explicit" : "inline"));
   if (isMarked(project, value) || isRemoteCall(project, value)) return need;
   const fn = certainFunction(project, value);

@@ -72,6 +72,15 @@ export const captureGlobal = (node: ts.Node): Problem => ({
   remedy: "Read it into a const outside the handler.",
 });
 
+export const parameterNeverGiven = (parameter: ts.ParameterDeclaration): Problem => ({
+  code: "EXTRA_PARAMETER",
+  node: parameter.name,
+  message: `This handler is given no argument for \`${parameter.name.getText()}\``,
+  remedy:
+    "Take a pair as ([key, value]). For an item's position, use zipWithIndex. sortBy takes a " +
+    "function that gives an item's key, and not one that compares two.",
+});
+
 export const rankDependent = (node: ts.Node): Problem => ({
   code: "RANK_DEPENDENT",
   node,

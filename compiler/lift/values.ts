@@ -45,7 +45,7 @@ function alternatives(node: ts.Expression): readonly ts.Expression[] | undefined
   return undefined;
 }
 
-export function needMember(lifting: Lifting, member: ts.Node, position: Position): Need {
+function needMember(lifting: Lifting, member: ts.Node, position: Position): Need {
   if (ts.isMethodDeclaration(member)) return needFunction(lifting, member);
   if (ts.isPropertyAssignment(member)) return needValue(lifting, member.initializer, position);
   if (ts.isShorthandPropertyAssignment(member)) return needValue(lifting, member.name, position);

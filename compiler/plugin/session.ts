@@ -41,7 +41,7 @@ export interface TableModule extends Output {
   readonly sidecar: string | undefined;
 }
 
-export const tableIdOf = (source: string): string => `${slashed(source)}.rankflow.js`;
+const tableIdOf = (source: string): string => `${slashed(source)}.rankflow.js`;
 
 export class Session {
   /** By the id that the bundler knows each by. */

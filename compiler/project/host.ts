@@ -3,7 +3,7 @@ import { Project as MorphProject, ts } from "ts-morph";
 import type { Inputs } from "./inputs.js";
 
 /** Where ts-morph keeps TypeScript's lib files, which exist only in memory. */
-export const libFolder = "/node_modules/typescript/lib";
+const libFolder = "/node_modules/typescript/lib";
 let libs: ts.ModuleResolutionHost | undefined;
 
 export const isLib = (path: string): boolean => path.startsWith(`${libFolder}/lib.`);

@@ -1,5 +1,5 @@
 import { anInteger, checkOptions } from "../../src/arguments.js";
-import { handler } from "../../src/handler.js";
+import { awaitableHandler } from "../../src/handler.js";
 // By way of the entry point, so that a module which imports only this one can name a `Job`.
 import type { Job } from "../../src/index.js";
 import { asJob } from "../../src/job.js";
@@ -18,5 +18,5 @@ export function spmd<A>(
   options: SpmdOptions = {},
 ): Job<A[]> {
   checkOptions("spmd", options, { seed: anInteger });
-  return asJob({ kind: "spmd", body: handler("spmd", body), seed: options.seed ?? 0 });
+  return asJob({ kind: "spmd", body: awaitableHandler("spmd", body), seed: options.seed ?? 0 });
 }

@@ -1,7 +1,7 @@
 import { endianness } from "node:os";
 
 /** Swaps numbers of `width` bytes between this machine's order and the stored, little-endian one. */
-export function littleEndian(bytes: Buffer, width: number): Buffer {
+function littleEndian(bytes: Buffer, width: number): Buffer {
   if (width === 1 || endianness() === "LE") return bytes;
   const copy = Buffer.from(bytes);
   return width === 2 ? copy.swap16() : width === 4 ? copy.swap32() : copy.swap64();

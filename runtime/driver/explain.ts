@@ -6,6 +6,7 @@ import { printPlan } from "../../src/plan/print.js";
 import { hintsOf } from "../execute/sources.js";
 import { describeInput } from "../io/index.js";
 import { RunError } from "../run-error.js";
+import { checked } from "./options.js";
 import { planOf, Sources } from "./prepare.js";
 
 /** A plan can be shown where its files are not. */
@@ -39,5 +40,9 @@ export function explainJob(job: JobNode, format: "text" | "mermaid", fast: boole
 
 /** The plan as text: its for_all phases, async sends, handlers and captures. */
 export function explain(job: Job<unknown>): string {
-  return explainJob(jobOf("explain", job), "text", true);
+  return explainJob(
+    checked(() => jobOf("explain", job)),
+    "text",
+    true,
+  );
 }

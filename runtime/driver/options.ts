@@ -1,4 +1,11 @@
-import { aBoolean, aFunction, checkOptions, oneOf, wholeFrom, wholeWithin } from "../../src/arguments.js";
+import {
+  aBoolean,
+  aFunction,
+  checkOptions,
+  oneOf,
+  wholeFrom,
+  wholeWithin,
+} from "../../src/arguments.js";
 import { RunError } from "../run-error.js";
 import { type Routing, ROUTINGS } from "../transport/routes.js";
 import { aTrace, type TraceOptions } from "./trace-option.js";

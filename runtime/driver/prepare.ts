@@ -11,7 +11,7 @@ import type { InputPlan } from "../io/input.js";
 
 const STEADY_SPLIT_BYTES = 8 * 2 ** 20;
 
-export const bytesOfInput = ({ splits }: InputPlan): number =>
+const bytesOfInput = ({ splits }: InputPlan): number =>
   splits.reduce((sum, { bytes }) => sum + bytes, 0);
 
 /** Looks at each source's files once for each rank count that is asked about. */

@@ -16,7 +16,8 @@ const DEFAULT_MAX_EVENTS = 200_000;
 
 export const aTrace: Rule = {
   expected: "the path of a directory, or an object with one as `directory`",
-  accepts: (value) => aPath.accepts(value) || aPath.accepts((value as TraceOptions | null)?.directory),
+  accepts: (value) =>
+    aPath.accepts(value) || aPath.accepts((value as TraceOptions | null)?.directory),
 };
 
 const rules = {

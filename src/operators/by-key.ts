@@ -1,5 +1,6 @@
 // By key. Keys are equal by structure. These shuffle, and their results come in no order.
 import { type Aggregator, type AggregatorSpec, specOf } from "../aggregator.js";
+import { checkCount } from "../arguments.js";
 import { builtIn } from "../built-in.js";
 import {
   asFlow,
@@ -11,7 +12,7 @@ import {
   node,
   nodeOf,
 } from "../flow.js";
-import { aCombine, handler } from "../handler.js";
+import { aCombine, handler, awaitableHandler } from "../handler.js";
 import type { Remote } from "../remote.js";
 import type { Combine, Fn } from "./types.js";
 
@@ -38,6 +39,7 @@ const aggregating =
 export function reduce<V>(
   combine: Combine<V>,
 ): <K>(groups: Grouped<K, V>) => Flow<readonly [K, V]> {
+  checkCount("reduce", arguments, 1, "For an initial value, use aggregate with Agg.fold.");
   return aggregating("reduce", { kind: "reduce", combine: handler("reduce", combine, aCombine) });
 }
 
@@ -55,7 +57,7 @@ export function aggregate<V, B>(
 export function mapGroups<K, V, B>(
   f: Remote<(key: K, values: Iterable<V>) => B>,
 ): (groups: Grouped<K, V>) => Flow<B> {
-  const op = { kind: "mapGroups", f: handler("mapGroups", f) } as const;
+  const op = { kind: "mapGroups", f: awaitableHandler("mapGroups", f) } as const;
   return (groups) =>
     asFlow(narrow(node({ kind: "groups", sides: [keyedOf("mapGroups", groups)] }), op));
 }

@@ -3,6 +3,7 @@
 // and then nothing else moves; otherwise both sides are shuffled.
 import type { Option } from "fp-ts/lib/Option.js";
 import type { These } from "fp-ts/lib/These.js";
+import { checkCount } from "../arguments.js";
 import { builtIn } from "../built-in.js";
 import {
   asFlow,
@@ -46,6 +47,12 @@ export function join<A, B, K>(
   leftKey: Fn<A, K>,
   rightKey: Fn<B, K>,
 ): Step<A, readonly [A, B]> {
+  checkCount(
+    "join",
+    arguments,
+    3,
+    "The other kinds are leftJoin, fullJoin, semiJoin and antiJoin.",
+  );
   return matching("join", joined("inner"), right, leftKey, rightKey);
 }
 

@@ -12,7 +12,7 @@ import {
   nodeOf,
   type Step,
 } from "../flow.js";
-import { handler } from "../handler.js";
+import { handler, awaitableHandler } from "../handler.js";
 import { type Job, jobOf, writes } from "../job.js";
 import type { Remote } from "../remote.js";
 import type { Fn } from "./types.js";
@@ -24,7 +24,7 @@ const step =
 
 /** Replaces each item with `f` of it. */
 export function map<A, B>(f: Fn<A, B>): Step<A, B> {
-  return step({ kind: "map", f: handler("map", f) });
+  return step({ kind: "map", f: awaitableHandler("map", f) });
 }
 
 /** Replaces each item with all that `f` gives for it. */
@@ -51,7 +51,7 @@ export function mapAsync<A, B>(
 ): Step<A, B> {
   checkOptions("mapAsync", options, { concurrency: wholeFrom(1) });
   const concurrency = options.concurrency ?? 16;
-  return step({ kind: "mapAsync", f: handler("mapAsync", f), concurrency });
+  return step({ kind: "mapAsync", f: awaitableHandler("mapAsync", f), concurrency });
 }
 
 /**

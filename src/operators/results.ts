@@ -1,7 +1,7 @@
 // Where flows end. Nothing happens until `run` is given one of these jobs.
 import type { Option } from "fp-ts/lib/Option.js";
 import { type Aggregator, type AggregatorSpec, specOf } from "../aggregator.js";
-import { check, wholeFrom } from "../arguments.js";
+import { aRecord, check, checkCount, wholeFrom } from "../arguments.js";
 import { type Flow, type Node, node, nodeOf } from "../flow.js";
 import { aCombine, handler } from "../handler.js";
 import { asJob, type Job, type JobNode, jobOf } from "../job.js";
@@ -24,6 +24,7 @@ export function count<A>(flow: Flow<A>): Job<number> {
 
 /** All items combined into one, or `none` of no items. Each rank sends one partial result. */
 export function reduceAll<A>(combine: Combine<A>): (flow: Flow<A>) => Job<Option<A>> {
+  checkCount("reduceAll", arguments, 1, "For an initial value, use aggregateAll with Agg.fold.");
   const spec = { kind: "reduce", combine: handler("reduceAll", combine, aCombine) } as const;
   return (flow) => asJob(totalOf(nodeOf("reduceAll", flow), spec));
 }
@@ -36,6 +37,7 @@ export function aggregateAll<A, B>(by: Aggregator<A, B>): (flow: Flow<A>) => Job
 
 /** The `k` items with the largest score, largest first; ties as in `sortBy`. Each rank sends `k`. */
 export function topK<A>(k: number, score: Fn<A, number>): (flow: Flow<A>) => Job<A[]> {
+  checkCount("topK", arguments, 2, "For the smallest, negate the score.");
   check("topK", "k", k, wholeFrom(0));
   const by = handler("topK", score);
   return (flow) => asJob({ kind: "top", flow: nodeOf("topK", flow), k, score: by });
@@ -43,6 +45,10 @@ export function topK<A>(k: number, score: Fn<A, number>): (flow: Flow<A>) => Job
 
 /** Several results from one run, as a record or a tuple. A flow that they share is computed once. */
 export function all<R>(jobs: { [K in keyof R]: Job<R[K]> }): Job<R> {
+  check("all", "the argument", jobs, {
+    expected: "a record or an array of jobs",
+    accepts: (value) => Array.isArray(value) || aRecord.accepts(value),
+  });
   return asJob({
     kind: "all",
     names: Array.isArray(jobs) ? undefined : Object.keys(jobs),

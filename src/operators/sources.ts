@@ -1,5 +1,5 @@
 // Where flows begin. Sources give their items in order: files by sorted path, then by position.
-import { anInteger, check } from "../arguments.js";
+import { anInteger, check, checkCount } from "../arguments.js";
 import {
   type CsvOptions,
   type FileSource,
@@ -69,6 +69,7 @@ export function fromIterable<A>(items: Iterable<A>): Flow<A> {
 
 /** `start` up to, and without, `end`. */
 export function range(start: number, end: number): Flow<number> {
+  checkCount("range", arguments, 2, "For a step, map the numbers.");
   check("range", "start", start, anInteger);
   check("range", "end", end, anInteger);
   return asFlow(node({ kind: "range", start, end: Math.max(start, end) }));

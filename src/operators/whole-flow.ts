@@ -1,6 +1,6 @@
 // Operators on a flow as a whole.
 import type { Ord } from "fp-ts/lib/Ord.js";
-import { aDirectory, check, wholeFrom } from "../arguments.js";
+import { aDirectory, check, checkCount, wholeFrom } from "../arguments.js";
 import {
   asFlow,
   type Flow,
@@ -21,6 +21,7 @@ const held = (caller: string, flow: Flow<unknown>, options: HoldOptions): Node =
 
 /** The flow's items and then those of `other`. Does not shuffle, holds nothing, keeps order. */
 export function union<A>(other: Flow<A>): Step<A, A> {
+  checkCount("union", arguments, 1, "Write pipe(a, union(b), union(c)).");
   const second = nodeOf("union", other);
   return (flow) => asFlow(node({ kind: "union", parents: [nodeOf("union", flow), second] }));
 }

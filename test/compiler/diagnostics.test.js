@@ -60,6 +60,10 @@ const cases = {
     "R.map(() => [«CAPTURE_GLOBAL (globalThis as any).mine», globalThis.Math.PI]);",
   "a private static that is drawn at random":
     "class Salted { static #salt = «RANK_DEPENDENT Math.random()»; static of(n: number) { return n + Salted.#salt; } } R.map((n: number) => Salted.of(n));",
+  "parameters that would be undefined":
+    "R.map((n: number, «EXTRA_PARAMETER index»: number) => n + index); const byValue = (a: number, «EXTRA_PARAMETER b»: number) => a - b; R.sortBy(byValue); R.reduce((a: number, b: number, «EXTRA_PARAMETER c»: number) => a + b + c);",
+  "parameters that may be left out":
+    "R.map((n: number, by = 2, unit?: string, ...rest: number[]) => n * by); R.map(parseInt); R.reduce((a: number, b: number) => a + b); R.remote((a: number, b: number, c: number) => a + b + c); R.map(function (this: void, n: number) { return n; });",
   "a missing module":
     'import { a } from «UNRESOLVED_IMPORT "./nowhere.js"»; import { b } from «UNRESOLVED_IMPORT "rankflow/nothing"»;',
   "bad syntax": "const a = «SYNTAX ;»",

@@ -259,6 +259,23 @@ test("misuse is refused where it is written", async () => {
     [() => R.reduce(Math.max)(flow), /Put groupBy before it/],
     [() => R.fromFiles(undefined), /Is a command-line argument missing/],
     [() => R.iterate(itself, { times: Infinity }), /times must be a whole number/],
+    [() => R.filter(async () => false), /filter: the function cannot be async.*mapAsync/],
+    [() => R.sortBy(async () => 0), /sortBy key: the function cannot be async/],
+    [() => R.range(0, 10, 2), /range takes 2 arguments, but was given 3/],
+    [() => R.union(flow, flow), /union takes one argument/],
+    [() => R.reduce(Math.max, 0), /Agg.fold/],
+    [() => R.reduceAll(Math.max, 0), /Agg.fold/],
+    [() => R.topK(1, itself, "asc"), /negate the score/],
+    [() => R.Agg.topK(1, itself, "asc"), /negate the score/],
+    [() => R.join(flow, itself, itself, "left"), /leftJoin/],
+    [() => R.Agg.count(Boolean), /Agg.count takes no arguments/],
+    [() => R.Agg.struct([R.Agg.count()]), /must be a record of named parts, but is an array/],
+    [() => R.all(new Map([["n", R.count(flow)]])), /a record or an array of jobs/],
+    [() => R.all(R.count(flow), R.count(flow)), /a record or an array of jobs/],
+    [() => R.take(1)(R.count(flow)), /Leave out the step that made it a job/],
+    [() => R.fromFiles(new URL("file:///a.txt")), /fileURLToPath/],
+    [() => R.fromCsv("s3://bucket/a.csv"), /is a URL, and only paths are read/],
+    [() => R.fromCsv("a", undefined, { badRows: { writeTo: "b", most: 3 } }), /badRows must be/],
   ]) {
     assert.throws(misuse, message);
   }
@@ -267,6 +284,12 @@ test("misuse is refused where it is written", async () => {
     message: /End the pipeline with collect/,
   });
   await assert.rejects(run(R.count(flow), { rank: 2 }), { code: "BAD_ARGUMENT" });
+});
+
+test("the checks let through an array's map of an operator, and a part named `is`", async () => {
+  const rest = [R.range(1, 2), R.range(2, 3)].map(R.union);
+  const job = R.all({ is: R.pipe(R.range(0, 1), ...rest, R.collect) });
+  assert.deepEqual(await run(job), { is: [0, 1, 2] });
 });
 
 test.run();

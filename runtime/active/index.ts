@@ -21,5 +21,10 @@ export type {
   MultiSet,
   TaggedBag,
 } from "./api/containers.js";
-export type { DistributedArray, DistributedVector, NumericArray, DistributedWindow } from "./api/indexed.js";
+export type {
+  DistributedArray,
+  DistributedVector,
+  NumericArray,
+  DistributedWindow,
+} from "./api/indexed.js";
 export { spmd, type SpmdOptions } from "./spmd.js";

@@ -8,7 +8,12 @@ import { registry } from "../shipping/registry.js";
 import type * as Movable from "./api/collections.js";
 import type { Callback, Comm, Group, PerRank, LocalStats } from "./api/comm.js";
 import type * as Keyed from "./api/containers.js";
-import type { DistributedArray, DistributedVector, NumericArray, DistributedWindow } from "./api/indexed.js";
+import type {
+  DistributedArray,
+  DistributedVector,
+  NumericArray,
+  DistributedWindow,
+} from "./api/indexed.js";
 import { denseCollection, sparseCollection } from "./collections/create.js";
 import { RankArray } from "./containers/array.js";
 import { RankBag } from "./containers/bag.js";

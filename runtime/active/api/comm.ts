@@ -21,10 +21,16 @@ import type {
   MultiSet,
   TaggedBag,
 } from "./containers.js";
-import type { DistributedArray, DistributedVector, NumericArray, DistributedWindow } from "./indexed.js";
+import type {
+  DistributedArray,
+  DistributedVector,
+  NumericArray,
+  DistributedWindow,
+} from "./indexed.js";
 
 /** What all ranks, or the members of a group, do together. A `root` is a position among them. */
 export interface Collectives {
+  /** How many ranks take part. */
   readonly size: number;
   /** Sends one message to each member, this rank included. */
   asyncBroadcast<Args extends unknown[]>(
@@ -90,6 +96,7 @@ export interface LocalStats {
 
 /** One rank's end of an `spmd` job. */
 export interface Comm extends Collectives {
+  /** From 0 up to, and without, `size`. */
   readonly rank: number;
 
   /** Captured data travels with the message. A captured `comm`, container or `perRank` means the receiver's. */
@@ -130,6 +137,7 @@ export interface Comm extends Collectives {
 
   /** From 0 up to, and without, 1. The sequence depends only on the job's seed and the rank. */
   random(): number;
+  /** This rank's counts of messages, bytes and waiting. */
   localStats(): LocalStats;
   /** Collective: runs a pipeline on these ranks, and gives each its result. Its flows may be containers'. */
   run<A>(job: Job<A>): Promise<A>;
@@ -141,6 +149,7 @@ export interface Comm extends Collectives {
   group(members: Iterable<number>): Group;
   /** Collective: the group of the ranks that gave the same key as this one. */
   split(key: unknown): Promise<Group>;
+  /** A value for each rank, which handlers may change. */
   perRank<A>(initial: A): PerRank<A>;
   bag<A>(): Bag<A>;
   taggedBag<A>(): TaggedBag<A>;

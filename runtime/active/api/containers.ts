@@ -4,7 +4,9 @@ import type { Remote } from "../../../src/remote.js";
 
 /** What every container offers. Each call that gives a promise is collective and starts with a barrier. */
 export interface Container<Item, Inserted = Item> {
+  /** The number of items on all ranks. */
   size(): Promise<number>;
+  /** Removes every item. */
   clear(): Promise<void>;
   /** Inserts a pipeline's items, from the ranks that compute them. */
   fill(flow: Flow<Inserted>): Promise<void>;
@@ -108,6 +110,7 @@ export interface CountingSet<K> extends Unordered<readonly [K, number], K>, Coun
 export interface DistributedMap<K, V> extends Unordered<readonly [K, V]>, Keyed<K> {
   /** Keeps a value that is already there. */
   asyncInsert(key: K, value: V): void;
+  /** Replaces a value that is already there. */
   asyncSet(key: K, value: V): void;
   /** `combine` must be associative, because values may meet before they are sent. */
   asyncReduce(key: K, value: V, combine: Remote<(left: V, right: V) => V>): void;
@@ -159,6 +162,7 @@ export interface DisjointSet<K> extends Omit<
   find(key: K): Promise<K>;
   /** Points every key straight at its root, so that `find` takes at most two hops. */
   compress(): Promise<void>;
+  /** Collective: the number of sets. */
   countSets(): Promise<number>;
   forAll(each: (root: K, key: K) => void): Promise<void>;
 }

@@ -6,7 +6,9 @@ interface Indexed<A, Inserted> extends Container<readonly [index: number, value:
   /** The rank that holds the index. */
   ownerOf(index: number): number;
   asyncSet(index: number, value: A): void;
+  /** Writes the values from `start` on. */
   asyncSetRange(start: number, values: ArrayLike<A>): void;
+  /** Stores `combine` of the element and `value`. */
   asyncReduce(index: number, value: A, combine: Remote<(left: A, right: A) => A>): void;
   /** Runs at the index's owner. What `visit` returns is stored; `undefined` changes nothing. */
   asyncVisit<Args extends unknown[]>(
@@ -14,6 +16,7 @@ interface Indexed<A, Inserted> extends Container<readonly [index: number, value:
     visit: Remote<(value: A, index: number, ...args: Args) => A | void>,
     ...args: Args
   ): void;
+  /** As `asyncVisit`, for each index of the range. */
   asyncVisitRange<Args extends unknown[]>(
     start: number,
     end: number,
@@ -65,9 +68,11 @@ export type NumericArray =
 
 /** One numeric array on each rank, which the others read and write with no code of the owner's. */
 export interface DistributedWindow<T extends NumericArray> {
+  /** This rank's array. */
   readonly local: T;
   /** On one rank: a copy of a range of that rank's array. */
   get(rank: number, start: number, end: number): Promise<T>;
+  /** Writes the values into that rank's array, from `start` on. */
   asyncPut(rank: number, start: number, values: ArrayLike<T[number]>): void;
   /** Combines each value into its element, atomically for each element. The default is to add. */
   asyncAccumulate(

@@ -49,15 +49,20 @@ const added = (a: number[], b: number[]): number[] => [a[0] + b[0], a[1] + b[1]]
  * One wave with equal sums is not enough: ranks are counted at different moments, so a message
  * counted as handled but not as sent can hide one in flight. If a second wave gives the same sums,
  * no rank's counters moved in between, and there was a moment at which all were true at once.
+ * The last wave of the barrier before serves as a first: the counters only grow, so if their sums
+ * are still the same, no rank had sent anything since when it was counted, which was after it entered.
  */
 export async function barrier(comm: Comm): Promise<void> {
   const { service } = comm;
-  for (let settled = -1; ;) {
+  for (let { settled } = comm; ;) {
     // A wave is wasted on a rank that knows it has work.
     if (service) await comm.until(() => service.isIdle(), "ranks");
     comm.poll();
     const [sent, handled] = await allReduce(comm, [comm.sent, comm.handled], added, "barrier");
-    if (sent === handled && (sent === settled || comm.size === 1)) break;
+    if (sent === handled && (sent === settled || comm.size === 1)) {
+      comm.settled = sent;
+      break;
+    }
     settled = sent === handled ? sent : -1;
   }
   comm.epoch++;

@@ -2,40 +2,16 @@
 //
 // Handlers run only inside `poll`, which happens at `pace`, at `relieve`, and whenever the rank
 // awaits. Messages from one rank on one channel are handled in the order sent.
-import { Queue } from "../queue.js";
 import type { RunError } from "../run-error.js";
 import type { Recorder, Wait } from "../trace/recorder.js";
 import { spansHosts } from "../transport/routes.js";
 import type { Transport } from "../transport/transport.js";
-import { bytesIn, HEADER_BYTES, type Parcel, Wire } from "../wire/wire.js";
+import { bytesIn, type Parcel, Wire } from "../wire/wire.js";
+import { type Channel, type ChannelOptions, Channels, type Receiver } from "./channels.js";
 import { asRunError, packFailure, unpackFailure } from "./failure.js";
 import { decodeFrame, encodeFrame, type Frame, Kind } from "./frame.js";
 
-export type Receiver = (parcel: Parcel, tag: number, from: number) => void;
-
-export interface Channel {
-  /** Never waits. `tag` is any number that the receiver should have. */
-  send(to: number, parcel: Parcel, tag?: number): void;
-  /** Outside the count and the budget, and not held back for its epoch. Give a few bytes only. */
-  signal(to: number, parcel: Parcel, tag?: number): void;
-  /** The bytes sent and not yet handled. */
-  owed(): number;
-  /** On a channel that `keeps`: gives a message's bytes back to its sender's budget. */
-  acknowledge(from: number, bytes: number): void;
-  /** Later messages are dropped. */
-  close(): void;
-}
-
-export interface ChannelOptions {
-  /**
-   * The receiver may send and `relieve`, but only to channels that do not relay or were opened
-   * later. While it is stalled only those are served, so stalled ranks cannot wait for each other.
-   */
-  readonly relays?: boolean;
-  /** The receiver queues messages. It acknowledges each, and adds it to `handled`, when it is done. */
-  readonly keeps?: boolean;
-  readonly onSignal?: Receiver;
-}
+export type { Channel };
 
 /** A layer that holds messages of its own, between its callers and the channels. */
 export interface Service {
@@ -43,15 +19,6 @@ export interface Service {
   work(): void;
   /** Whether it has nothing left to do on this rank. */
   isIdle(): boolean;
-}
-
-interface Line extends ChannelOptions {
-  receive: Receiver | undefined;
-  level: number;
-  readonly signals: Queue<Frame>;
-  readonly inbox: Queue<Frame>;
-  /** Bytes sent and not yet handled. */
-  owed: number;
 }
 
 interface Waiter {
@@ -73,6 +40,8 @@ export class Comm {
   epoch = 0;
   sent = 0;
   handled = 0;
+  /** What each of those came to, over all ranks, at the end of the last barrier. */
+  settled = 0;
   /** Frames of every kind, and the bytes of those that left this rank. */
   readonly traffic = { framesSent: 0, framesReceived: 0, bytesSent: 0 };
   service: Service | undefined;
@@ -84,10 +53,7 @@ export class Comm {
   /** Whether this rank has sent itself a frame since the last poll began, so that it must not block. */
   hasOwnMail = false;
 
-  private readonly lines = new Map<number, Line>();
-  private channels = 0;
-  /** The level of the handler that is running. */
-  private level = -1;
+  private readonly channels = new Channels(this, this.post.bind(this));
   private collectives = 0;
   private readonly contributions = new Map<string, Parcel>();
   private waiters: Waiter[] = [];
@@ -104,21 +70,7 @@ export class Comm {
 
   /** Every rank opens the same channels in the same order; what comes early waits. */
   open(receive: Receiver, options: ChannelOptions = {}): Channel {
-    const channel = this.channels++;
-    this.trace?.opened(channel);
-    const level = options.relays ? channel : Infinity;
-    const line = Object.assign(this.line(channel), options, { receive, level });
-    return {
-      send: (to, parcel, tag = 0) => {
-        this.sent++;
-        line.owed += bytesIn(parcel);
-        this.post(to, Kind.Message, channel, tag, parcel);
-      },
-      signal: (to, parcel, tag = 0) => this.post(to, Kind.Signal, channel, tag, parcel),
-      owed: () => line.owed,
-      acknowledge: (from, bytes) => this.acknowledge(line, channel, from, bytes),
-      close: () => void this.lines.delete(channel),
-    };
+    return this.channels.open(receive, options);
   }
 
   /** Runs the handlers of what has arrived. Throws if the run has failed. */
@@ -126,18 +78,7 @@ export class Comm {
     if (this.failure) throw this.failure;
     this.hasOwnMail = false;
     for (let frame; (frame = this.transport.receive());) this.accept(decodeFrame(frame));
-    for (let again = true; again;) {
-      again = false;
-      for (const line of this.lines.values()) {
-        for (let frame; line.onSignal && (frame = line.signals.shift()); again = true) {
-          line.onSignal(frame.parcel, frame.tag, frame.from);
-        }
-        while (line.level > this.level && (line.inbox.peek()?.epoch ?? Infinity) <= this.epoch) {
-          this.handle(line, line.inbox.shift()!);
-          again = true;
-        }
-      }
-    }
+    this.channels.deliver();
     this.service?.work();
     if (this.waiters.length === 0) return;
     this.waiters = this.waiters.filter((waiter) => !waiter.done() || void waiter.resolve());
@@ -182,13 +123,15 @@ export class Comm {
   /** For a producer between batches: serves the inbox, and gives a promise if it should wait. */
   pace(): Promise<void> | undefined {
     this.poll();
-    return this.overBudget() ? this.until(() => !this.overBudget(), "room") : this.transport.turn();
+    const { channels } = this;
+    if (!channels.isOverBudget()) return this.transport.turn();
+    return this.until(() => !channels.isOverBudget(), "room");
   }
 
   /** As `pace`, for a producer that cannot await: it blocks the thread. */
   relieve(): void {
     do this.pollUrgently();
-    while (this.overBudget() && this.transport.block());
+    while (this.channels.isOverBudget() && this.transport.block());
   }
 
   /** Numbers a collective. Every rank enters the same ones in the same order. */
@@ -222,7 +165,7 @@ export class Comm {
 
   close(): void {
     this.closed = true;
-    this.lines.clear();
+    this.channels.close();
     this.transport.close();
   }
 
@@ -251,21 +194,6 @@ export class Comm {
     });
   }
 
-  private line(channel: number): Line {
-    let line = this.lines.get(channel);
-    if (!line) {
-      line = { receive: undefined, level: -1, inbox: new Queue(), signals: new Queue(), owed: 0 };
-      this.lines.set(channel, line);
-    }
-    return line;
-  }
-
-  private overBudget(): boolean {
-    let owed = 0;
-    for (const line of this.lines.values()) if (line.level > this.level) owed += line.owed;
-    return owed > this.budget;
-  }
-
   private post(to: number, kind: Kind, channel: number, tag: number, parcel: Parcel): void {
     if (this.closed) return;
     const frame = { kind, from: this.rank, channel, epoch: this.epoch, tag, parcel };
@@ -282,19 +210,10 @@ export class Comm {
 
   private accept(frame: Frame): void {
     const { kind, channel } = frame;
-    const isOpen = channel >= this.channels || this.lines.has(channel);
     this.traffic.framesReceived++;
-    if (kind === Kind.Message) {
-      if (isOpen) this.line(channel).inbox.push(frame);
-      else this.handled++;
-    } else if (kind === Kind.Signal) {
-      if (isOpen) this.line(channel).signals.push(frame);
-    } else if (kind === Kind.Ack) {
-      const line = this.lines.get(channel);
-      if (line) line.owed -= frame.tag;
-    } else if (kind === Kind.Collective) {
+    if (kind === Kind.Collective) {
       this.contributions.set(`${frame.tag}:${channel}:${frame.from}`, frame.parcel);
-    } else {
+    } else if (kind === Kind.Failure) {
       const [report] = ownWire.open(frame.parcel);
       const failure = unpackFailure(report as Uint8Array);
       const { layout } = this.transport;
@@ -302,30 +221,6 @@ export class Comm {
         failure.message += `\n  on ${layout.hosts[layout.nodeOf[frame.from]]}, rank ${frame.from}`;
       }
       throw this.fail(failure);
-    }
-  }
-
-  private handle(line: Line, frame: Frame): void {
-    const { from, channel, tag, parcel } = frame;
-    const outer = this.level;
-    const bytes = bytesIn(parcel);
-    this.level = line.level;
-    this.trace?.received(frame, line.keeps);
-    try {
-      line.receive!(parcel, tag, from);
-    } catch (error) {
-      throw this.fail(error);
-    } finally {
-      this.level = outer;
-      this.trace?.leave();
-    }
-    if (line.keeps) return;
-    this.handled++;
-    this.acknowledge(line, channel, from, bytes);
-  }
-
-  private acknowledge(line: Line, channel: number, from: number, bytes: number): void {
-    if (from === this.rank) line.owed -= bytes;
-    else this.post(from, Kind.Ack, channel, bytes, new Uint8Array(HEADER_BYTES));
+    } else this.channels.accept(frame);
   }
 }

@@ -6,7 +6,8 @@
 // which can wait, does so while `isCongested`.
 import { HEADER_BYTES } from "../wire/wire.js";
 import { Backlog } from "./backlog.js";
-import type { Channel, Comm } from "./comm.js";
+import type { Channel } from "./channels.js";
+import type { Comm } from "./comm.js";
 
 /** A frame that has arrived, and counts as in flight until it is given to `finish`. */
 export interface Delivery {

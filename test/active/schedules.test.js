@@ -29,7 +29,7 @@ const sabotages = {
     /epoch .*ended early/,
   ],
   "messages that do not wait for their phase": [
-    ["?? Infinity) <= this.epoch", "?? Infinity) < Infinity"],
+    ["?? Infinity) <= comm.epoch", "?? Infinity) < Infinity"],
     /phase 1 ran in phase 0/,
   ],
 };

@@ -9,7 +9,8 @@ import type { Host } from "../host.js";
 import { expect, expectRank, finished } from "../misuse.js";
 import type { Code } from "../roster.js";
 import { combined } from "../team.js";
-import { boxed, Kind, type OpenPort, postponed, unboxed } from "./letter.js";
+import { boxed, boxedIfNeeded, unboxed } from "./box.js";
+import { Kind, type OpenPort, postponed } from "./letter.js";
 import { type Resident, Residents } from "./residents.js";
 import { Router } from "./router.js";
 import { DenseSpace, type Key, showIndex, type Space } from "./space.js";
@@ -53,7 +54,7 @@ export class RankCollection<I extends Index = Index, State = unknown>
       host.dispatcher.exclusively(() => {
         for (const key of keys) {
           // Two elements that shared an object would stop sharing it when one moved.
-          const copy = host.codec.copy(boxed(finished(create(space.indexOf(key) as I))));
+          const copy = host.codec.copy(boxedIfNeeded(finished(create(space.indexOf(key) as I))));
           router.anchor(residents.create(key, unboxed(copy)));
         }
       }),
@@ -95,7 +96,7 @@ export class RankCollection<I extends Index = Index, State = unknown>
   }
 
   asyncInsert(index: I, state: State): void {
-    this.send(index, Kind.Insert, undefined, [boxed(state)]);
+    this.send(index, Kind.Insert, undefined, [boxedIfNeeded(state)]);
   }
 
   asyncErase(index: I): void {

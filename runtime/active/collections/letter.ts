@@ -35,13 +35,6 @@ export interface Letter {
   readonly values: readonly unknown[];
 }
 
-/** A state on its way. Plain data is copied as a tree, but in a set what it shares stays shared. */
-export const boxed = (state: unknown): unknown =>
-  typeof state === "object" ? new Set([state]) : state;
-
-/** The inverse of `boxed`. */
-export const unboxed = (box: unknown): unknown => (box instanceof Set ? [...box][0] : box);
-
 /** Gives a collection one more port. */
 export type OpenPort = (
   role: string,

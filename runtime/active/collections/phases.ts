@@ -94,7 +94,7 @@ export class Phases {
     await host.barrier();
     for (const member of members) {
       member.router.reanchor();
-      for (const resident of member.residents.byId.values()) resident.milliseconds = 0;
+      member.residents.forgetTimes();
       member.resume();
     }
     this.number++;

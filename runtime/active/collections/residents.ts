@@ -5,7 +5,8 @@ import type { Index } from "../api/collections.js";
 import type { Host } from "../host.js";
 import { finished } from "../misuse.js";
 import type { Port } from "../roster.js";
-import { boxed, Kind, type Letter, type OpenPort, postponed, roles, unboxed } from "./letter.js";
+import { boxedIfNeeded, unboxed } from "./box.js";
+import { Kind, type Letter, type OpenPort, postponed, roles } from "./letter.js";
 import { type Key, showIndex, type Space } from "./space.js";
 
 /** One element, where it is. */
@@ -61,6 +62,10 @@ export class Residents {
   create(key: Key, state: unknown): Resident {
     const { rank, size } = this.host.comm;
     return this.admit(this.made++ * size + rank, key, state, 0, 0);
+  }
+
+  forgetTimes(): void {
+    for (const resident of this.byId.values()) resident.milliseconds = 0;
   }
 
   /** For the anchor. */
@@ -141,7 +146,7 @@ export class Residents {
       const { id, key, turn, milliseconds, state } = resident;
       this.byId.delete(id);
       if (kind === Kind.Erase) return;
-      const luggage = [id, key, turn, milliseconds, boxed(state)];
+      const luggage = [id, key, turn, milliseconds, boxedIfNeeded(state)];
       this.host.post.send(values[0] as number, this.arrivals, undefined, luggage);
     }
   }

@@ -7,7 +7,8 @@
 import { RunError } from "../../run-error.js";
 import type { Host } from "../host.js";
 import type { Code, Port } from "../roster.js";
-import { Kind, type Letter, type OpenPort, postponed, roles, unboxed } from "./letter.js";
+import { unboxed } from "./box.js";
+import { Kind, type Letter, type OpenPort, postponed, roles } from "./letter.js";
 import type { Resident, Residents } from "./residents.js";
 import { type Key, showIndex, type Space } from "./space.js";
 

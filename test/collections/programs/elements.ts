@@ -101,7 +101,7 @@ export const elements = {
   "a state is the same after a move": spmd(async (comm) => {
     const accounts = comm.collection(3, () => new Account());
     const shared: number[] = [];
-    const plain = comm.collection(3, () => ({ left: shared, right: shared }));
+    const plain = comm.collection(3, () => ({ left: shared, right: [[], shared] }));
     const odd = comm.collection(3, (at) => [null, undefined, new Set([1])][at]);
     for (const round of upTo(3)) {
       if (comm.rank === 0) accounts.asyncBroadcast((account) => account.pay(round));
@@ -113,7 +113,7 @@ export const elements = {
       assert.ok(account instanceof Account);
       assert.deepEqual([account.balance, account.views.recent], [3, [0, 1, 2]]);
     }
-    for (const [, { right }] of await plain.gather()) assert.deepEqual(right, [0, 1, 2]);
+    for (const [, { right }] of await plain.gather()) assert.deepEqual(right, [[], [0, 1, 2]]);
     assert.deepEqual(
       (await odd.gather()).map(([, state]) => state),
       [null, undefined, new Set([1])],

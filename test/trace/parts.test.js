@@ -5,6 +5,7 @@ import { phaseFilter } from "../../build/runtime/trace/phase-filter.js";
 import { EventLog } from "../../build/runtime/trace/record/event-log.js";
 import { KeySample } from "../../build/runtime/trace/record/key-sample.js";
 import { Profile } from "../../build/runtime/trace/record/profile.js";
+import { Timeline } from "../../build/runtime/trace/record/timeline.js";
 
 const upTo = (count) => Array.from({ length: count }, (_, at) => at + 1);
 
@@ -64,10 +65,42 @@ test("a profile keeps each kind's time in its place as the run grows", () => {
   assert.equal(lane(1).findIndex(Boolean), Math.floor(25e6 / width));
 });
 
+test("quick turns between two activities are charged exactly, and a long one is drawn where it was", () => {
+  let micros = 0;
+  performance.now = () => micros / 1000;
+  try {
+    const timeline = new Timeline({ sharesThread: false, onWake() {} });
+    const slices = [];
+    timeline.slicer.sink = (slice) => slices.push(slice);
+    const [read, loop, merge] = ["read", "compute", "merge"].map((kind) =>
+      timeline.activity(0, kind, kind),
+    );
+    for (const batch of upTo(1000)) {
+      timeline.alternate(read);
+      micros += 200;
+      timeline.alternate(loop);
+      micros += batch === 900 ? 50_100 : 100;
+      if (batch % 100 !== 50) continue;
+      timeline.enter(merge);
+      micros += 30;
+      timeline.leave();
+    }
+    timeline.stop();
+    const drawn = ({ id }) =>
+      slices.reduce((sum, { activity, at, end }) => sum + (activity === id ? end - at : 0), 0);
+    for (const timeOf of [(activity) => Math.round(activity.micros), drawn])
+      assert.deepEqual([read, loop, merge].map(timeOf), [200_000, 150_000, 300]);
+    assert.equal(slices.find(({ at, end }) => end - at > 50_000).end, 900 * 300 + 9 * 30 + 50_000);
+  } finally {
+    delete performance.now;
+  }
+});
+
 test("sampling finds hot keys that come late or periodically among a million others", () => {
   const sample = new KeySample(0, "map", { rank: 0, size: 1 });
   const keyAt = (row) => (row >= 700_000 ? { late: true } : row % 7 === 0 ? "often" : row);
-  for (let row = 0; row < 1e6; row++) if (--sample.left[0] === 0) sample.take(keyAt(row));
+  for (let row = 0; row < 1e6; row++)
+    if (--sample.left === 0) sample.left = sample.take(keyAt(row));
   const { keys, rows, isExact } = sample.hotKeys();
   const [late, often, next] = keys.toSorted((a, b) => b[1] - a[1]);
   assert.deepEqual([late[0], often[0], isExact], ["{ late: true }", "'often'", false]);

@@ -1,12 +1,13 @@
 import { inspect } from "node:util";
 import type { Comm } from "../../comm/comm.js";
-import { seededRandom } from "../../random.js";
+import { absorb } from "../../random.js";
 import type { HotKeys } from "./record.js";
 import { shortened } from "./user-events.js";
 
 /** About this many samples are taken, by all ranks together, each time that the rows grow by a factor of e. */
 const DENSITY = 400;
 const LEAST_DENSITY = 100;
+const LONGEST_GAP = 2 ** 29;
 const MOST_TRACKED = 2048;
 const MOST_REPORTED = 40;
 const KEY_LENGTH = 120;
@@ -19,8 +20,8 @@ const show = (key: unknown): string =>
  * rows since the one before, and the gaps are random so that no period in the data can hide a key.
  */
 export class KeySample {
-  /** Its one cell. Callers count it down, and call `take` at 0. */
-  readonly left = Int32Array.of(1);
+  /** Callers count it down, and at 0 set it to what `take` gives. */
+  left = 1;
   private readonly density: number;
   private stride = 1;
   private rows = 0;
@@ -28,27 +29,30 @@ export class KeySample {
   private readonly primitives = new Map<unknown, number>();
   /** By their text. */
   private readonly objects = new Map<unknown, number>();
-  private readonly random: () => number;
+  /** Steps as a linear congruence, which needs no call. */
+  private readonly chance = new Uint32Array(1);
 
   constructor(
     private readonly stage: number,
     private readonly target: string,
     { rank, size }: Pick<Comm, "rank" | "size">,
   ) {
-    this.random = seededRandom(rank);
+    this.chance[0] = absorb(0, rank);
     this.density = Math.max(LEAST_DENSITY, DENSITY / size);
   }
 
-  take(key: unknown): void {
+  take(key: unknown): number {
     const isObject = typeof key === "object" && key !== null;
     const counts = isObject ? this.objects : this.primitives;
     const name = isObject ? show(key) : key;
     counts.set(name, (counts.get(name) ?? 0) + this.stride);
     if (counts.size > MOST_TRACKED) this.prune(counts);
     this.rows += this.stride;
-    const gap = Math.floor((this.random() * 2 * this.rows) / this.density);
-    this.left[0] = this.stride = Math.min(2 ** 30, 1 + gap);
-    if (this.stride > 1) this.isExact = false;
+    const { chance } = this;
+    chance[0] = Math.imul(chance[0], 1664525) + 1013904223;
+    const gap = ((chance[0] / 2 ** 31) * this.rows) / this.density;
+    if (gap >= 1) this.isExact = false;
+    return (this.stride = 1 + (Math.min(LONGEST_GAP, gap) | 0));
   }
 
   hotKeys(): HotKeys {

@@ -1,6 +1,7 @@
 import { type Buckets, KINDS } from "./record.js";
 
-const BUCKETS = 512;
+/** Twice the columns of the report's timeline, since as few as half are in use. */
+const BUCKETS = 400;
 const FIRST_WIDTH = 256;
 const LANES = KINDS.length;
 
@@ -29,13 +30,12 @@ export class Profile {
 
   private widen(): void {
     const { micros } = this;
-    const used = Math.min(BUCKETS, Math.ceil(this.until / this.width));
-    for (let bucket = 1; bucket < used; bucket++) {
-      for (let from = bucket * LANES, to = (bucket >> 1) * LANES, left = LANES; left > 0; left--) {
-        micros[to++] += micros[from];
-        micros[from++] = 0;
-      }
+    const end = Math.ceil(this.until / this.width / 2) * LANES;
+    for (let to = 0; to < end; to++) {
+      const from = 2 * to - (to % LANES);
+      micros[to] = micros[from] + micros[from + LANES];
     }
+    micros.fill(0, end);
     this.width *= 2;
   }
 }

@@ -1,6 +1,7 @@
+// Turns what the engine tells a `Recorder` into one rank's record.
 import { availableParallelism, hostname } from "node:os";
 import { storeLabel } from "../../../src/plan/labels.js";
-import type { Phase, Route, Spmd, Stage, StoreId } from "../../../src/plan/plan.js";
+import type { Phase, Route, Stage, StoreId } from "../../../src/plan/plan.js";
 import { describeHandler } from "../../../src/remote.js";
 import type { Comm } from "../../comm/comm.js";
 import { type Frame, Kind } from "../../comm/frame.js";
@@ -10,28 +11,16 @@ import type { Loop } from "../../execute/generate-loop.js";
 import type { Cursor, OpenPart } from "../../execute/stores/store.js";
 import type { Engine } from "../../tracer.js";
 import { bytesIn, type Parcel } from "../../wire/wire.js";
-import { type PhaseFilter, phaseFilter } from "../phase-filter.js";
+import { phaseFilter } from "../phase-filter.js";
 import type { Balancing, Recorder, Recording, TraceOrders, Wait } from "../recorder.js";
 import { EventLog } from "./event-log.js";
 import { MemoryWatch } from "./memory-watch.js";
-import { located, outlineOf, splitOf } from "./outline.js";
-import type { Activity, Cause, PhaseEvent, Shipment, TraceEvent } from "./record.js";
-import { StageMeter } from "./stage-meter.js";
+import { located, splitOf } from "./outline.js";
+import type { Activity, Cause, Shipment, TraceEvent } from "./record.js";
+import { Stages } from "./stages.js";
 import { Timeline } from "./timeline.js";
 import { Traffic } from "./traffic.js";
 import { UserRecorder } from "./user-events.js";
-
-/** A body can run any number of different pipelines. Those past this count as the body's own time. */
-const MOST_STAGES = 200;
-
-/** A stage while it runs. */
-interface Visit {
-  readonly meter: StageMeter;
-  readonly context: Context;
-  readonly stage: Phase | Spmd;
-  readonly outer: Activity;
-  since: number;
-}
 
 const thread = globalThis as Recording;
 
@@ -47,11 +36,8 @@ export class RankRecorder implements Recorder {
   /** Set on ranks that have to send their record. */
   onFinish: ((failed: boolean) => Promise<void>) | undefined;
   private log: EventLog;
-  private readonly filter: PhaseFilter | undefined;
   private readonly traffic = new Traffic();
-  private readonly meters = new Map<string, StageMeter>();
-  private readonly known = new WeakMap<Stage, StageMeter | undefined>();
-  private readonly visits: Visit[] = [];
+  private readonly stages: Stages;
   private readonly queued = new WeakMap<Parcel, Cause>();
   private readonly handlers = new Map<unknown, Map<string, Activity>>();
   private readonly cpuBefore = cpuMicros();
@@ -59,30 +45,36 @@ export class RankRecorder implements Recorder {
   private sealed: string | undefined;
   /** Whether no handler has been named since `handling`. */
   private isOpeningFrame = false;
-  private phase = 0;
   private balancings = 0;
 
   constructor(
-    private readonly engine: Engine,
+    engine: Engine,
     private readonly comm: Comm,
     private readonly orders: TraceOrders,
     sharesThread: boolean,
   ) {
     this.log = new EventLog(orders.maxEvents);
-    this.filter = orders.phases === undefined ? undefined : phaseFilter(orders.phases);
+    const filter = orders.phases === undefined ? undefined : phaseFilter(orders.phases);
     this.memory = new MemoryWatch(!sharesThread || comm.rank === 0);
     this.timeline = new Timeline({
       sharesThread,
       onWake: () => void (thread.rankflowRecorder = this),
     });
-    this.setDetailed(!this.filter);
+    this.stages = new Stages(engine, this.timeline, {
+      begun: (number) => this.setDetailed(filter?.(number) ?? true),
+      ended: (event) => {
+        if (this.isDetailed) this.log.add(event);
+        this.memory.sampleIfDue(event.end);
+      },
+    });
+    this.setDetailed(!filter);
     this.user = new UserRecorder(this.timeline, () => (this.isDetailed ? this.add : undefined));
     this.timeline.wake();
     comm.trace = this;
   }
 
   opened(channel: number): void {
-    const store = this.sealed ?? this.meter?.building;
+    const store = this.sealed ?? this.stages.innermost?.building;
     const { inBody } = this.timeline;
     const purpose = store ?? (inBody ? "active messages" : "input");
     this.traffic.open(channel, purpose, store !== undefined, inBody);
@@ -93,7 +85,7 @@ export class RankRecorder implements Recorder {
     const bytes = bytesIn(parcel);
     const ledger = kind === Kind.Message ? this.traffic.on(channel) : undefined;
     const purpose = ledger?.purpose ?? this.sealed ?? "collectives";
-    const sent = this.meter?.record.sent;
+    const sent = this.stages.innermost?.record.sent;
     this.traffic.count(to, bytes);
     if (sent && to !== this.comm.rank) sent[purpose] = (sent[purpose] ?? 0) + bytes;
     const link = to === this.comm.rank && !ledger?.isActive ? undefined : ledger?.linkTo(to);
@@ -102,7 +94,7 @@ export class RankRecorder implements Recorder {
   }
 
   received({ from, channel, parcel }: Frame, keeps: boolean | undefined): void {
-    const { timeline, meter } = this;
+    const { timeline } = this;
     const ledger = this.traffic.on(channel);
     const isLinked = ledger && (from !== this.comm.rank || ledger.isActive);
     const cause = isLinked
@@ -114,7 +106,7 @@ export class RankRecorder implements Recorder {
     } else if (ledger?.isForStore) {
       const name = `receive for ${ledger.purpose}`;
       timeline.enter(timeline.activity(timeline.base.stage, "merge", name), cause);
-    } else timeline.enter(meter?.coordinating, cause);
+    } else timeline.enter(this.stages.innermost?.coordinating, cause);
   }
 
   waiting(why: Wait, until: Promise<unknown>): void {
@@ -130,53 +122,39 @@ export class RankRecorder implements Recorder {
   }
 
   begin(context: Context, stage: Stage): void {
-    if (stage.kind === "loop") return;
-    const meter = this.meterOf(context, stage);
-    if (!meter) return;
-    const { timeline, visits } = this;
-    const since = timeline.cut();
-    if (visits.length === 0) this.countPhase();
-    if (stage.kind === "forAll") meter.follow(stage);
-    meter.record.runs++;
-    visits.push({ meter, context, stage, outer: timeline.base, since });
-    timeline.inBody = stage.kind === "spmd";
-    timeline.rebase(meter.base);
+    this.stages.begin(context, stage);
   }
 
   end(stage: Stage): void {
-    const { timeline, visits } = this;
-    const visit = visits.at(-1);
-    if (visit?.stage !== stage) return;
-    timeline.rebase(visit.outer);
-    this.endPhase(visit);
-    visits.pop();
-    timeline.inBody = visits.length > 0;
+    this.stages.end(stage);
     this.sealed = undefined;
   }
 
   metered(build: Build): Build {
-    return this.pipeline?.meter.wrapBuild(build) ?? build;
+    return this.stages.pipeline?.meter.wrapBuild(build) ?? build;
   }
 
   timed(routes: readonly Route[], loop: Loop): Loop {
-    return this.pipeline?.meter.wrapLoop(routes, loop) ?? loop;
+    return this.stages.pipeline?.meter.wrapLoop(routes, loop) ?? loop;
   }
 
   reading({ cursor, index }: OpenPart): Cursor {
-    const visit = this.pipeline;
+    const visit = this.stages.pipeline;
     if (!visit) return cursor;
     return visit.meter.wrapCursor(cursor, splitOf(visit.context, visit.stage as Phase, index));
   }
 
   sealing(store: StoreId): void {
-    const { pipeline, timeline } = this;
+    const { timeline } = this;
+    const { pipeline } = this.stages;
     if (!pipeline) return;
     this.sealed = storeLabel(pipeline.context.plan, store);
     timeline.rebase(timeline.activity(pipeline.meter.id, "merge", `complete ${this.sealed}`));
   }
 
   spilling(bytes: number): void {
-    const { timeline, meter } = this;
+    const { timeline } = this;
+    const meter = this.stages.innermost;
     this.memory.spilled += bytes;
     if (meter) meter.record.bytesSpilled += bytes;
     timeline.enter(timeline.activity(timeline.base.stage, "spill", "spill to disk"));
@@ -187,7 +165,7 @@ export class RankRecorder implements Recorder {
   }
 
   handling(parcel: Parcel): void {
-    this.timeline.enter(this.visits[0]?.meter.coordinating, this.queued.get(parcel));
+    this.timeline.enter(this.stages.outermost?.coordinating, this.queued.get(parcel));
     this.isOpeningFrame = true;
   }
 
@@ -195,7 +173,7 @@ export class RankRecorder implements Recorder {
     const { handlers, timeline } = this;
     const site = describeHandler(code);
     const byRole = handlers.get(site) ?? handlers.set(site, new Map()).get(site)!;
-    const stage = this.visits[0].meter.id;
+    const stage = this.stages.outermost!.id;
     let activity = byRole.get(role);
     if (activity?.stage !== stage) {
       activity = timeline.activity(stage, "compute", located(role, site?.location));
@@ -207,27 +185,25 @@ export class RankRecorder implements Recorder {
   }
 
   touched(container: string, key: unknown): void {
-    const sample = this.visits[0]?.meter.keySample(container);
-    if (sample && --sample.left[0] === 0) sample.take(key);
+    const sample = this.stages.outermost?.keySample(container);
+    if (sample && --sample.left === 0) sample.left = sample.take(key);
   }
 
   nextPhase(): void {
-    const [body] = this.visits;
-    body.since = this.endPhase(body);
-    this.countPhase();
+    this.stages.nextPhase();
   }
 
   balanced({ balancer, before, after, moved }: Balancing): void {
     const at = Math.round(this.timeline.now());
-    const place = { at, step: ++this.balancings, phase: this.phase };
+    const place = { at, step: ++this.balancings, phase: this.stages.phases };
     this.log.add({ type: "balance", ...place, balancer, before, after, moved });
   }
 
   /** The record is only lent, unless the recorder has stopped. */
   drain(): Shipment {
-    const { timeline, log } = this;
+    const { timeline, stages, log } = this;
     const until = Math.round(timeline.cut());
-    const meters = [...this.meters.values()];
+    const meters = [...stages.meters.values()];
     this.log = new EventLog(this.orders.maxEvents);
     const record = {
       host: hostname(),
@@ -236,8 +212,8 @@ export class RankRecorder implements Recorder {
       cpu: cpuMicros() - this.cpuBefore,
       origin: timeline.origin,
       until,
-      phases: this.phase,
-      openPhases: this.isDetailed ? this.visits.map((visit) => this.phaseOf(visit, until)) : [],
+      phases: stages.phases,
+      openPhases: this.isDetailed ? stages.openPhases(until) : [],
       activities: timeline.activities,
       buckets: timeline.slicer.profile.buckets(),
       stages: meters.map((meter) => meter.finishRecord()),
@@ -259,45 +235,7 @@ export class RankRecorder implements Recorder {
     return this.timeline.slicer.sink !== undefined;
   }
 
-  private get meter(): StageMeter | undefined {
-    return this.visits.at(-1)?.meter;
-  }
-
-  private get pipeline(): Visit | undefined {
-    return this.timeline.inBody ? undefined : this.visits.at(-1);
-  }
-
-  private meterOf({ plan }: Context, stage: Phase | Spmd): StageMeter | undefined {
-    const { known, meters } = this;
-    if (known.has(stage)) return known.get(stage);
-    const outline = outlineOf(this.engine, plan, stage);
-    const isNested = this.visits.length > 0;
-    const key = isNested ? JSON.stringify(outline) : String(meters.size);
-    if (!meters.has(key) && (!isNested || meters.size < MOST_STAGES))
-      meters.set(key, new StageMeter(meters.size, outline, this.timeline, this.comm));
-    return known.set(stage, meters.get(key)).get(stage);
-  }
-
-  private countPhase(): void {
-    this.phase++;
-    this.setDetailed(this.filter?.(this.phase) ?? true);
-  }
-
   private setDetailed(isWanted: boolean): void {
     this.timeline.slicer.sink = isWanted && this.orders.maxEvents > 0 ? this.add : undefined;
-  }
-
-  /** Gives the time. */
-  private endPhase(visit: Visit): number {
-    const now = this.timeline.cut();
-    if (this.isDetailed) this.log.add(this.phaseOf(visit, now));
-    this.memory.sampleIfDue(now);
-    return now;
-  }
-
-  private phaseOf(visit: Visit, now: number): PhaseEvent {
-    const [at, end] = [Math.round(visit.since), Math.round(now)];
-    const isNested = visit !== this.visits[0];
-    return { type: "phase", at, end, number: this.phase, stage: visit.meter.id, isNested };
   }
 }

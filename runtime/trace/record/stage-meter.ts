@@ -27,7 +27,7 @@ export class StageMeter {
   readonly coordinating: Activity;
   /** The store whose operator is being made, and so owns the channels that are opened. */
   building: string | undefined;
-  readonly keySamples = new Map<string, KeySample>();
+  readonly keySamples = new Map<string | Step, KeySample>();
   private readonly metered: Metered[];
   private readonly stopwatches = new Map<string, Stopwatch>();
   private readonly ownActivities = new Map<Step, Activity>();
@@ -63,12 +63,13 @@ export class StageMeter {
     this.routes = routesIn(phase.routes);
   }
 
-  /** Undefined once there are too many. */
-  keySample(target: string): KeySample | undefined {
+  /** For a container's name, or a step that fills a store. Undefined once there are too many. */
+  keySample(of: string | Step): KeySample | undefined {
     const { keySamples } = this;
-    const known = keySamples.get(target);
+    const known = keySamples.get(of);
     if (known || keySamples.size === MOST_KEY_SAMPLES) return known;
-    return keySamples.set(target, new KeySample(this.id, target, this.comm)).get(target);
+    const target = typeof of === "string" ? of : of.store!;
+    return keySamples.set(of, new KeySample(this.id, target, this.comm)).get(of);
   }
 
   wrapBuild(build: Build): Build {
@@ -79,16 +80,15 @@ export class StageMeter {
       this.building = undefined;
       const activity = this.ownActivityOf(metered.step);
       const { store } = metered.step;
+      const settle = operator.settle?.bind(operator);
       // A new object, so that the calls that the operator makes on itself are not intercepted.
       const wrapped: { [Call in keyof Required<Operator>]: Operator[Call] } = {
         emit: (code, ...rest) => this.emit(code, metered, () => operator.emit(code, ...rest)),
         begin: operator.begin?.bind(operator),
         isFull: operator.isFull?.bind(operator),
         postpone: operator.postpone?.bind(operator),
-        settle: this.charged(
-          operator.settle?.bind(operator),
-          store ? metered.stopwatch.activity : activity,
-        ),
+        // A store's settling is part of the loop before it.
+        settle: store ? settle : this.charged(settle, activity),
         end: this.charged(operator.end?.bind(operator), activity),
         close: this.charged(operator.close?.bind(operator), activity, this.coordinating),
       };
@@ -99,7 +99,15 @@ export class StageMeter {
   wrapLoop([first]: readonly Route[], loop: Loop): Loop {
     if (!first) return loop;
     const { timeline } = this;
-    const { stopwatch } = this.metered[this.routes.indexOf(first)];
+    const { step, stopwatch } = this.metered[this.routes.indexOf(first)];
+    if (step.parent < 0) {
+      // It lasts until the cursor is asked again, so that a batch takes two readings of the clock.
+      return (rows, from, to, fail) => {
+        timeline.alternate(stopwatch.activity);
+        stopwatch.beginSlice(to - from);
+        loop(rows, from, to, fail);
+      };
+    }
     return (rows, from, to, fail) => {
       timeline.enter(stopwatch.activity);
       stopwatch.beginSlice(to - from);
@@ -112,23 +120,27 @@ export class StageMeter {
   }
 
   wrapCursor(cursor: Cursor, split: { name: string; bytes: number } | undefined): Cursor {
-    const { record, timeline } = this;
+    const { base, record, timeline } = this;
     const started = timeline.now();
-    const count = (rows: Vector | undefined): void => {
+    // The bytes of a part that is left early, as by `take`, are not counted.
+    const finish = (): void => void (record.bytesRead += split?.bytes ?? 0);
+    const arrive = (rows: Vector | undefined): void => {
       timeline.wake();
-      // The bytes of a part that is left early, as by `take`, are not counted.
       if (rows) record.rows += rows.length;
-      else record.bytesRead += split?.bytes ?? 0;
+      else finish();
     };
     return {
       next() {
+        timeline.alternate(base);
         const rows = cursor.next();
-        if (rows instanceof Promise) rows.then(count, () => {});
-        else count(rows);
+        if (rows instanceof Promise) rows.then(arrive, () => {});
+        else if (rows) record.rows += rows.length;
+        else finish();
         return rows;
       },
       locate: (index) => cursor.locate?.(index),
       close() {
+        timeline.rebase(base);
         cursor.close?.();
         const micros = timeline.now() - started;
         if (split && micros > (record.slowestPart?.micros ?? 0))
@@ -154,10 +166,12 @@ export class StageMeter {
     code.line(`${rows}++;`);
     code.line(`if (${isTimed}) ${watch}.lap(${place});`);
     code.onKey = (key) => {
-      const sample = this.keySample(step.store!);
+      const sample = this.keySample(step);
       if (!sample) return;
-      const [left, name] = [code.bind("left", sample.left), code.bind("sample", sample)];
-      code.line(`if (--${left}[0] === 0) ${name}.take(${key});`);
+      const [left, name] = [code.fresh("left"), code.bind("sample", sample)];
+      code.setUp.push(`let ${left} = ${name}.left;`);
+      code.tearDown.push(`${name}.left = ${left};`);
+      code.line(`if (--${left} === 0) ${left} = ${name}.take(${key});`);
     };
     const outer = this.emitting;
     this.emitting = place;

@@ -3,11 +3,13 @@ import type { Timeline } from "./timeline.js";
 
 /**
  * Reading the clock takes longer than most operators do. So it is read between them only in a loop
- * that has proved slow, and unless that is very slow, only in some of its slices.
+ * that has proved slow, and unless that is very slow, only in some of its slices. Any loop takes a
+ * microsecond a step until V8 has optimised it, and one that has read the clock stays slower for good.
  */
 const SCHEDULES = [
   { afterMicros: 20_000, microsAStep: 50, every: 1 },
-  { afterMicros: 100_000, microsAStep: 0.5, every: 8 },
+  { afterMicros: 100_000, microsAStep: 5, every: 8 },
+  { afterMicros: 500_000, microsAStep: 0.5, every: 8 },
 ];
 
 /** The time between one row's last step and the next row's first. */
@@ -48,7 +50,7 @@ export class Stopwatch {
     if (this.isOn[0] === 0) return;
     this.timedRows += rows;
     this.running = BETWEEN_ROWS;
-    this.since = micros;
+    this.since = this.timeline.timeIn(this.activity);
   }
 
   /** From now on, time is this step's. */

@@ -20,6 +20,9 @@ const WAITS: Record<Reason, string> = {
 };
 const REASONS = Object.keys(WAITS) as Reason[];
 
+/** Less than a stay that is drawn by itself. */
+const LONGEST_RALLY_MICROS = 4_000;
+
 export const monotonicMicros = (): number => Number(process.hrtime.bigint() / 1000n);
 
 let awake: Timeline | undefined;
@@ -59,6 +62,15 @@ export class Timeline {
   private current = this.resting;
   private since = 0;
   private cause: Cause | undefined;
+  /**
+   * In a rally, the rank goes back and forth between `current` and `partner` and charges neither.
+   * The partner has had `owed`, and `since` is set back by what `current` had before `turnedAt`.
+   */
+  private partner = this.resting;
+  private opener = this.resting;
+  private owed = 0;
+  private turnedAt = 0;
+  private rallyEnd = 0;
   private loopIdleMs = 0;
   private isStopped = false;
 
@@ -87,7 +99,7 @@ export class Timeline {
     return this.activity(this.base.stage, "idle", WAITS[why], why);
   }
 
-  /** All the time that has been charged to an activity, up to this moment. */
+  /** All the time in an activity, up to this moment. Not for the partner in a rally. */
   timeIn(activity: Activity): number {
     return activity.micros + (activity === this.current ? this.now() - this.since : 0);
   }
@@ -96,6 +108,21 @@ export class Timeline {
     this.wake();
     if (this.stack.length === 0) this.switchTo(activity);
     this.resting = activity;
+  }
+
+  /**
+   * As `rebase`, for the switches that come with every batch. Most make no further call, because
+   * optimising the functions that they would call costs V8 more than running them does.
+   */
+  alternate(activity: Activity): void {
+    const now = (performance.now() - this.started) * 1000;
+    if (now >= this.rallyEnd || activity !== this.partner) return this.beginRally(activity);
+    const { owed } = this;
+    this.owed = now - this.since;
+    this.since = now - owed;
+    this.turnedAt = now;
+    this.partner = this.current;
+    this.current = this.resting = activity;
   }
 
   /** With no activity, the rank stays in the one that it is in. */
@@ -168,6 +195,28 @@ export class Timeline {
     if (awake === this) awake = undefined;
   }
 
+  private beginRally(activity: Activity): void {
+    const { resting } = this;
+    this.rebase(activity);
+    if (resting === activity || this.stack.length > 0 || this.isStopped) return;
+    this.opener = activity;
+    this.partner = resting;
+    this.rallyEnd = this.since + Math.min(LONGEST_RALLY_MICROS, this.since / 10);
+  }
+
+  /** Charges all but the present stay. */
+  private endRally(): void {
+    const { partner, current, opener, owed, since, turnedAt } = this;
+    this.rallyEnd = this.owed = this.turnedAt = 0;
+    if (turnedAt === 0) return;
+    partner.micros += owed;
+    current.micros += turnedAt - since;
+    const middle = opener === partner ? since : turnedAt - owed;
+    this.slicer.add(opener, since - owed, middle, undefined);
+    this.slicer.add(opener === partner ? current : partner, middle, turnedAt, undefined);
+    this.since = turnedAt;
+  }
+
   private rise(): void {
     handOver(this);
     this.around.onWake();
@@ -192,6 +241,7 @@ export class Timeline {
 
   private charge(now: number): void {
     if (this.isStopped) return;
+    if (this.rallyEnd > 0) this.endRally();
     const { current, since } = this;
     current.micros += now - since;
     this.slicer.add(current, since, now, this.cause);

@@ -29,7 +29,8 @@ ${label}</span>`,
 export function timeAxis(micros: number): Markup {
   const power = 10 ** Math.floor(Math.log10(Math.max(6, micros) / 6));
   const step = [1, 2, 5, 10].map((times) => times * power).find((it) => micros / it <= 6)!;
-  const ticks = Array.from({ length: Math.ceil((0.95 * micros) / step) }, (_, at) => at * step);
+  // A label starts at its tick, so the last needs room after it.
+  const ticks = Array.from({ length: Math.ceil((0.9 * micros) / step) }, (_, at) => at * step);
   const label = (time: number): string => (time === 0 ? "0" : duration(time).replace(/\.0+ /, " "));
   return markup`<div class="axis">
 ${ticks.map((time) => markup`<span style="left:${(100 * time) / micros}%">${label(time)}</span>`)}</div>`;

@@ -1,5 +1,11 @@
 type Typed = Int32Array | Uint32Array | Uint16Array | Float64Array;
 
+/**
+ * For an array that is read before it is written. Reading untouched memory maps a shared page of
+ * zeros, and the write that follows then interrupts every other thread to have it forget that page.
+ */
+export const zeros = (length: number): Int32Array => new Int32Array(length).fill(0);
+
 /** A copy with room for `length`, and at least `factor` times the old room. */
 export function grown<T extends Typed>(array: T, length: number, factor = 2): T {
   const larger = new (array.constructor as new (length: number) => T)(
@@ -7,6 +13,11 @@ export function grown<T extends Typed>(array: T, length: number, factor = 2): T 
   );
   larger.set(array);
   return larger;
+}
+
+/** As `grown`, where the new room is read before it is written. */
+export function grownWith<T extends Typed>(array: T, length: number, filler: number): T {
+  return grown(array, length).fill(filler, array.length) as T;
 }
 
 /** Keeps the loads of `prefetch` from being optimised away. */
@@ -52,7 +63,7 @@ export function groupIndices(
   targets: Int32Array,
   size: number,
 ): { order: Int32Array; starts: Int32Array } {
-  const starts = new Int32Array(size + 1);
+  const starts = zeros(size + 1);
   countInto(starts.subarray(1), targets);
   accumulate(starts);
   const order = new Int32Array(targets.length);

@@ -1,4 +1,4 @@
-import { warm } from "./columns.js";
+import { warm, zeros } from "./columns.js";
 import { DenseIndex } from "./dense-index.js";
 import { isSmallInteger, KeyList } from "./key-list.js";
 
@@ -25,7 +25,7 @@ export class KeyTable {
    * other key, or 0 for nothing. An integer is thus found without a second memory access.
    * A key's place is the top bits of its scrambled code, so growing walks both tables in order.
    */
-  private cells = new Int32Array(2 * 16);
+  private cells = zeros(2 * 16);
   private shift = 28;
   /** Keeps the loads of `prefetch` from being optimised away. */
   protected fetched = 0;
@@ -198,7 +198,7 @@ export class KeyTable {
 
   private grow(): void {
     const old = this.cells;
-    const cells = (this.cells = new Int32Array(old.length * 2));
+    const cells = (this.cells = zeros(old.length * 2));
     const shift = --this.shift;
     const mask = cells.length - 1;
     for (let from = 0; from < old.length; from += 2) {

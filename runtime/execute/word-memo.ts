@@ -1,4 +1,4 @@
-import { grown, prefetch } from "../containers/columns.js";
+import { grownWith, prefetch } from "../containers/columns.js";
 import type { Dictionary } from "../io/batch.js";
 
 /** A memo with more entries than this is fetched into the cache ahead of the loop. */
@@ -14,7 +14,7 @@ export class NumberMemo {
     if (dictionary !== this.dictionary) this.numbers = new Int32Array(0);
     this.dictionary = dictionary;
     const { length } = dictionary.words;
-    if (this.numbers.length < length) this.numbers = grown(this.numbers, length);
+    if (this.numbers.length < length) this.numbers = grownWith(this.numbers, length, 0);
     if (length > CACHED_WORDS) prefetch(this.numbers, ids, from, to);
     return this.numbers;
   }

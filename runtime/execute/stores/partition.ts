@@ -1,4 +1,4 @@
-import { grown, warm } from "../../containers/columns.js";
+import { grownWith, warm } from "../../containers/columns.js";
 import type { KeyList } from "../../containers/key-list.js";
 import { KeyTable } from "../../containers/key-table.js";
 import type { Lane } from "../../wire/vector.js";
@@ -81,11 +81,8 @@ export class Partition {
         continue;
       }
       let states = this.states[at] as Float64Array;
-      const { length } = states;
-      if (length < table.size) {
-        this.states[at] = states = grown(states, table.size);
-        if (cell.kind !== "sum") states.fill(identities[cell.kind], length);
-      }
+      if (states.length < table.size)
+        this.states[at] = states = grownWith(states, table.size, identities[cell.kind]);
       mergeNumbers(cell, states, slots, lanes[at] as Float64Array, from, count);
     }
   }

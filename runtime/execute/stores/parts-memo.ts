@@ -1,3 +1,4 @@
+import { zeros } from "../../containers/columns.js";
 import type { Dictionary } from "../../io/batch.js";
 
 /** The low three bits of a part's code. Above them is a small integer, or a text's or word's id. */
@@ -28,7 +29,7 @@ export class PartsMemo {
     if (this.added > 2 ** this.bits / 2) {
       this.bits += 2;
       this.added = 0;
-      this.entries = this.bits <= MOST_BITS ? new Int32Array(4 << this.bits) : undefined;
+      this.entries = this.bits <= MOST_BITS ? zeros(4 << this.bits) : undefined;
       this.texts.clear();
     }
     return this.entries;

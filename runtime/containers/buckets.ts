@@ -1,4 +1,4 @@
-import type { Vector } from "../wire/vector.js";
+import { indicesFrom, pick, type Vector } from "../wire/vector.js";
 import { groupIndices } from "./columns.js";
 import { concat } from "./concat.js";
 
@@ -18,9 +18,15 @@ export class BucketFiller {
     this.pieces.push(values);
   }
 
-  /** Within a bucket, rows are in the order in which they came. Empties the filler. */
+  /**
+   * Within a bucket, rows are in the order in which they came. Where each has one row, the row's
+   * number is its slot. Empties the filler.
+   */
   finish(tableSize: number): Buckets {
     const slots = concat(this.slots.splice(0)) as Int32Array;
-    return { rows: concat(this.pieces.splice(0)), ...groupIndices(slots, tableSize) };
+    const rows = concat(this.pieces.splice(0));
+    const { order, starts } = groupIndices(slots, tableSize);
+    if (order.length !== tableSize) return { rows, order, starts };
+    return { rows: pick(rows, order), order: indicesFrom(0, tableSize), starts };
   }
 }

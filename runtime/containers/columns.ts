@@ -20,8 +20,10 @@ export function grownWith<T extends Typed>(array: T, length: number, filler: num
   return grown(array, length).fill(filler, array.length) as T;
 }
 
-/** Keeps the loads of `prefetch` from being optimised away. */
-const fetched = new Float64Array(1);
+const fetched = new Int32Array(1);
+
+/** Keeps the loads that gave these bits from being optimised away. */
+export const keepLoads = (bits: number): void => void (fetched[0] = bits);
 
 /**
  * Reads the values that a later loop will change. These loads depend on nothing and decide no
@@ -30,7 +32,7 @@ const fetched = new Float64Array(1);
 export function prefetch(lane: Int32Array, indices: Int32Array, from: number, to: number): void {
   let bits = 0;
   for (let at = from; at < to; at++) bits ^= lane[indices[at]];
-  fetched[0] = bits;
+  keepLoads(bits);
 }
 
 const LINE_BYTES = 64;
@@ -40,7 +42,7 @@ export function warm({ buffer, byteOffset, byteLength }: Typed): void {
   const bytes = new Uint8Array(buffer, byteOffset, byteLength);
   let bits = 0;
   for (let at = 0; at < byteLength; at += LINE_BYTES) bits ^= bytes[at];
-  fetched[0] = bits;
+  keepLoads(bits);
 }
 
 // A long loop gets a function to itself. V8 compiles a function in the middle of its first loop,
@@ -58,15 +60,34 @@ export function accumulate(counts: Int32Array | Uint32Array): void {
   for (let at = 1; at < counts.length; at++) counts[at] += counts[at - 1];
 }
 
-/** The indices of `targets`, in order within each target, and where each target's run starts. */
-export function groupIndices(
-  targets: Int32Array,
-  size: number,
-): { order: Int32Array; starts: Int32Array } {
+function placesInto(targets: Int32Array, next: Int32Array): void {
+  for (let at = 0; at < targets.length; at++) targets[at] = next[targets[at]]++;
+}
+
+/** Indices in runs, and where each run starts. One more start ends the last. */
+export interface Groups {
+  readonly order: Int32Array;
+  readonly starts: Int32Array;
+}
+
+function startsOf(targets: Int32Array, size: number): Int32Array {
   const starts = zeros(size + 1);
   countInto(starts.subarray(1), targets);
   accumulate(starts);
+  return starts;
+}
+
+/** The indices of `targets`, in order within each target. */
+export function groupIndices(targets: Int32Array, size: number): Groups {
+  const starts = startsOf(targets, size);
   const order = new Int32Array(targets.length);
   placeInto(order, starts.slice(), targets);
   return { order, starts };
+}
+
+/** The inverse of that order: turns each target into its place there. Gives the starts. */
+export function placeTargets(targets: Int32Array, size: number): Int32Array {
+  const starts = startsOf(targets, size);
+  placesInto(targets, starts.slice());
+  return starts;
 }

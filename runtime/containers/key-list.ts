@@ -2,9 +2,8 @@
 //
 // A 32-bit integer is its own code and has no units. Any other key has units, and its code is the
 // hash of those. So a receiver finds a key without building or hashing it again.
-import { mix } from "../random.js";
 import { type Lane, pickIntegers, type Vector } from "../wire/vector.js";
-import { accumulate, grown } from "./columns.js";
+import { grown } from "./columns.js";
 import { KeyReader, KeyWriter } from "./key-writer.js";
 
 /** The number of lanes in which keys travel. */
@@ -15,20 +14,34 @@ const NO_UNITS = new Uint16Array(0);
 export const isSmallInteger = (key: unknown): key is number =>
   typeof key === "number" && (key | 0) === key;
 
-/** Independent of where a table puts the code, so that each rank's table fills evenly. */
-export function ownerOf(code: number, size: number): number {
-  return (((mix(code ^ 0x5bd1e995) >>> 1) * size) / 2 ** 31) | 0;
-}
+/** Keys of up to this many units are copied in one step, with whatever follows them. */
+const SHORT = 8;
 
-function lengthsInto(lengths: Uint32Array, offsets: Uint32Array, indices: Int32Array): void {
-  for (let at = 0; at < indices.length; at++)
-    lengths[at + 1] = offsets[indices[at] + 1] - offsets[indices[at]];
+const viewOf = (units: Uint16Array): DataView =>
+  new DataView(units.buffer, units.byteOffset, units.byteLength);
+
+function offsetsInto(picked: Uint32Array, offsets: Uint32Array, indices: Int32Array): void {
+  for (let at = 0, end = 0; at < indices.length; at++) {
+    const index = indices[at];
+    picked[at + 1] = end += offsets[index + 1] - offsets[index];
+  }
 }
 
 function unitsInto(picked: Uint16Array, { offsets, units }: KeyList, indices: Int32Array): void {
+  const [source, target] = [viewOf(units), viewOf(picked)];
+  const [lastFrom, lastTo] = [units.length - SHORT, picked.length - SHORT];
   for (let at = 0, to = 0; at < indices.length; at++) {
+    let from = offsets[indices[at]];
     const end = offsets[indices[at] + 1];
-    for (let from = offsets[indices[at]]; from < end; from++) picked[to++] = units[from];
+    if (end - from > SHORT || from > lastFrom || to > lastTo) {
+      while (from < end) picked[to++] = units[from++];
+      continue;
+    }
+    target.setInt32(2 * to, source.getInt32(2 * from, true), true);
+    target.setInt32(2 * to + 4, source.getInt32(2 * from + 4, true), true);
+    target.setInt32(2 * to + 8, source.getInt32(2 * from + 8, true), true);
+    target.setInt32(2 * to + 12, source.getInt32(2 * from + 12, true), true);
+    to += end - from;
   }
 }
 
@@ -43,6 +56,10 @@ export class KeyList extends KeyWriter {
 
   static fromLanes([codes, offsets, units, originals]: readonly Lane[]): KeyList {
     return Object.assign(new KeyList(), { length: codes.length, codes, offsets, units, originals });
+  }
+
+  static ofIntegers(codes: Int32Array): KeyList {
+    return KeyList.fromLanes([codes, NO_OFFSETS, NO_UNITS, []]);
   }
 
   startOf(index: number): number {
@@ -124,8 +141,7 @@ export class KeyList extends KeyWriter {
     const codes = pickIntegers(this.codes, indices);
     if (this.offsets.length === 0) return [codes, NO_OFFSETS, NO_UNITS, []];
     const offsets = new Uint32Array(indices.length + 1);
-    lengthsInto(offsets, this.offsets, indices);
-    accumulate(offsets);
+    offsetsInto(offsets, this.offsets, indices);
     const units = new Uint16Array(offsets[indices.length]);
     unitsInto(units, this, indices);
     const originals =

@@ -1,5 +1,4 @@
-import { warm, zeros } from "./columns.js";
-import { DenseIndex } from "./dense-index.js";
+import { keepLoads, warm, zeros } from "./columns.js";
 import { isSmallInteger, KeyList } from "./key-list.js";
 
 /** How many keys' cache lines are asked for before any is probed. */
@@ -27,12 +26,6 @@ export class KeyTable {
    */
   private cells = zeros(2 * 16);
   private shift = 28;
-  /** Keeps the loads of `prefetch` from being optimised away. */
-  protected fetched = 0;
-  private dense: DenseIndex | undefined = undefined;
-  /** The size for which `dense` and `lookups` hold. */
-  private denseSize = -1;
-  private lookups = 0;
 
   get size(): number {
     return this.keys.length;
@@ -41,7 +34,6 @@ export class KeyTable {
   clear(): void {
     this.cells.fill(0);
     this.keys.clear();
-    this.denseSize = -1;
   }
 
   /** Before many lookups in a table that fits in the cache. */
@@ -85,8 +77,6 @@ export class KeyTable {
     end: number,
     add: boolean,
   ): Int32Array {
-    const dense = add || others.offsets.length > 0 ? undefined : this.denseAfter(end - first);
-    if (dense) return dense.slotsInto(slots, others.codes, first, end);
     for (let from = first; from < end; from += LOOKAHEAD) {
       const to = Math.min(end, from + LOOKAHEAD);
       if (others.offsets.length === 0)
@@ -94,16 +84,6 @@ export class KeyTable {
       else this.probeAny(slots, others, from, to, first, add);
     }
     return slots;
-  }
-
-  /** Once a table that no longer changes has had as many lookups as would pay for building one. */
-  private denseAfter(lookups: number): DenseIndex | undefined {
-    const { size } = this;
-    if (size !== this.denseSize) [this.denseSize, this.lookups, this.dense] = [size, 0, undefined];
-    const wasEarly = this.lookups <= size / 8;
-    this.lookups += lookups;
-    if (wasEarly && this.lookups > size / 8) this.dense = DenseIndex.of(this.keys);
-    return this.dense;
   }
 
   private probeIntegers(
@@ -167,7 +147,7 @@ export class KeyTable {
     const { cells, shift } = this;
     let sum = 0;
     for (let at = from; at < to; at++) sum ^= cells[(scramble(codes[at]) >>> shift) << 1];
-    this.fetched = sum & 1;
+    keepLoads(sum);
   }
 
   private placeOfInteger(key: number): number {

@@ -139,7 +139,12 @@ export class KeyWriter {
   private list(items: ArrayLike<unknown>, depth: number): void {
     this.unit(Tag.Array);
     this.integer(items.length);
-    for (let at = 0; at < items.length; at++) this.value(items[at], depth + 1);
+    for (let at = 0; at < items.length; at++) {
+      const item = items[at];
+      // Passed on, a number from an array of doubles would be boxed.
+      if (typeof item === "number" && (item | 0) === item) this.integer(item | 0);
+      else this.value(item, depth + 1);
+    }
   }
 
   private object(key: object, depth: number): void {

@@ -1,9 +1,9 @@
 import type { Channel, Comm } from "../comm/comm.js";
 import { FrameSize } from "../comm/frame-size.js";
-import { pick, valuesOf, type Vector } from "../wire/vector.js";
+import { between, pick, valuesOf, type Vector } from "../wire/vector.js";
 import { bytesIn, type Parcel } from "../wire/wire.js";
-import { groupIndices } from "./columns.js";
-import { KEY_LANES, KeyList, ownerOf } from "./key-list.js";
+import { KEY_LANES, KeyList } from "./key-list.js";
+import { groupByOwner, MOST_GROUPED } from "./owners.js";
 
 /** Keys, and lanes with a value for each. */
 export interface KeyedRows {
@@ -19,16 +19,17 @@ export function openRows(comm: Comm, parcel: Parcel): KeyedRows {
   };
 }
 
+const rowsBetween = ({ keys, lanes }: KeyedRows, from: number, to: number): KeyedRows => ({
+  keys: keys.slice(from, to),
+  lanes: lanes.map((lane) => between(lane, from, to)),
+});
+
 interface ShuffleOptions {
   readonly relays?: boolean;
   /** A power of 2. Each frame's rows are sorted by `ownerOf(code, size * partitions)`. */
   readonly partitions?: number;
   /** Instead of `partitions`: the rank that gets an owner's rows. */
   readonly via?: (owner: number) => number;
-}
-
-function ownersInto(owners: Int32Array, codes: Int32Array, size: number): void {
-  for (let at = 0; at < owners.length; at++) owners[at] = ownerOf(codes[at], size);
 }
 
 /** Sends keyed rows to the ranks that own their keys. Collective to make. */
@@ -61,19 +62,18 @@ export class Shuffle {
   }
 
   send(rows: KeyedRows, tag = 0): void {
-    const { codes, length } = rows.keys;
     const { size, rank } = this.comm;
     const { partitions = 1, via } = this.options;
-    const cells = size * partitions;
-    const owners = new Int32Array(length);
-    if (cells > 1) ownersInto(owners, codes, cells);
-    const targets = via ? owners.map((owner) => via(owner)) : owners;
-    const { order, starts } = groupIndices(targets, cells);
-    // Each rank starts with its neighbour, so that all do not send to rank 0 first.
-    for (let step = 1; step <= size; step++) {
-      const to = (rank + step) % size;
-      const indices = order.subarray(starts[to * partitions], starts[(to + 1) * partitions]);
-      this.sendTo(to, rows, indices, tag);
+    const { length } = rows.keys;
+    for (let from = 0; from < length; from += MOST_GROUPED) {
+      const block = rowsBetween(rows, from, Math.min(length, from + MOST_GROUPED));
+      const { order, starts } = groupByOwner(block.keys.codes, size * partitions, via);
+      // Each rank starts with its neighbour, so that all do not send to rank 0 first.
+      for (let step = 1; step <= size; step++) {
+        const to = (rank + step) % size;
+        const indices = order.subarray(starts[to * partitions], starts[(to + 1) * partitions]);
+        this.sendTo(to, block, indices, tag);
+      }
     }
   }
 

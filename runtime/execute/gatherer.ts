@@ -1,7 +1,7 @@
 import { isUnused, type Use, useOfProperty } from "../../src/summary.js";
 import { grown } from "../containers/columns.js";
 import { concat } from "../containers/concat.js";
-import { pick, Shaped, type Vector } from "../wire/vector.js";
+import { copyOf, pick, Shaped, type Vector } from "../wire/vector.js";
 import type { Code } from "./code.js";
 
 /** Without the fields that nothing reads. A tuple keeps its positions. */
@@ -62,7 +62,10 @@ export class Gatherer {
   copy(rows: Vector): void {
     if (this.noted === 0) return;
     this.endValues();
-    this.pieces.push(pick(project(rows, this.keeps), this.indices.subarray(0, this.noted)));
+    const kept = project(rows, this.keeps);
+    const indices = this.indices.subarray(0, this.noted);
+    const [from, to] = [indices[0], indices[this.noted - 1] + 1];
+    this.pieces.push(to - from === this.noted ? copyOf(kept, from, to) : pick(kept, indices));
     this.length += this.noted;
     this.noted = 0;
     if (this.length >= this.room) this.onFull();

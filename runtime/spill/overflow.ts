@@ -1,16 +1,22 @@
 import type { KeyedRows } from "../containers/shuffle.js";
 import { type Holder, type Memory, STEP_BYTES } from "./memory.js";
 import { ParcelFile } from "./parcel-file.js";
-import { type Pace, type Sided, Spread, weighRows } from "./spread.js";
+import { type Bucket, type Pace, type Sided, Spread, weighRows } from "./spread.js";
 
 /** Keyed rows in memory, in the form that a store wants them. */
 export interface Table {
   readonly bytes: number;
   add(rows: KeyedRows, side: number): void;
   /** After the last `add`. */
-  finish(): void;
+  finish?(): void;
   /** Rows from which an equal table can be built, at any time. The table is not used again. */
   drain(): Iterator<Sided>;
+}
+
+interface Walk<T, Item> {
+  readonly fresh: () => T;
+  readonly read: (table: T) => Iterable<Item>;
+  readonly instead?: (spread: Spread, bucket: Bucket) => AsyncIterable<Item> | undefined;
 }
 
 /** A table while there is room for it, and from then on a spread of its rows. */
@@ -40,7 +46,7 @@ export class Overflow<T extends Table> implements Holder {
 
   async seal(pace: Pace): Promise<void> {
     if (!(this.contents instanceof Spread) && this.memory.mayPin(this)) {
-      this.contents.finish();
+      this.contents.finish?.();
       return;
     }
     do {
@@ -56,6 +62,34 @@ export class Overflow<T extends Table> implements Holder {
       return { contents: this.contents, close: memory.pin(this) };
     }
     return { contents: this.spread(), close: memory.reserve(memory.room) };
+  }
+
+  /**
+   * Gives what `read` makes of each table that its rows fill: the one in memory, or a `fresh` one
+   * for each bucket on disk. Where `instead` gives something for a bucket, that is not loaded.
+   */
+  async *walk<Item>(pace: Pace, { fresh, read, instead }: Walk<T, Item>): AsyncGenerator<Item> {
+    const { contents, close } = this.open();
+    try {
+      if (!(contents instanceof Spread)) return yield* read(contents);
+      for await (const bucket of contents.leaves(pace)) {
+        const items = instead?.(contents, bucket);
+        if (items) {
+          yield* items;
+          continue;
+        }
+        const table = fresh();
+        for (const [rows, side] of contents.read(bucket)) {
+          table.add(rows, side);
+          await pace();
+        }
+        table.finish?.();
+        yield* read(table);
+        this.memory.dropped(table.bytes);
+      }
+    } finally {
+      close();
+    }
   }
 
   /** All that it holds, on disk. */

@@ -1,5 +1,5 @@
 // Estimates of what values take in memory. Objects are sampled, so weighing costs next to nothing.
-import { Shaped, type Vector, Words } from "../wire/vector.js";
+import { isOnes, Shaped, type Vector, Words } from "../wire/vector.js";
 
 const SLOT = 8;
 const SAMPLES = 16;
@@ -50,6 +50,7 @@ export const weighValues = (values: ArrayLike<unknown>): number => sampled(value
 
 /** `onHeap` says what bytes on the heap count for, beside those in a typed array. */
 export function weighVector(vector: Vector, onHeap: (bytes: number) => number): number {
+  if (isOnes(vector)) return 0;
   if (ArrayBuffer.isView(vector)) return vector.byteLength;
   if (vector instanceof Shaped) {
     return vector.columns.reduce((sum, column) => sum + weighVector(column, onHeap), 0);

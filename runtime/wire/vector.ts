@@ -53,17 +53,35 @@ export function ones(length: number): Float64Array {
 export const isOnes = (vector: Vector): boolean =>
   vector instanceof Float64Array && vector.buffer === allOnes.buffer;
 
-// One loop for each type, so that each stays monomorphic.
+// One loop for each type, so that each stays monomorphic. V8 checks every array anew in each round
+// of a loop, so four items to a round take half the time. The odd ones come first.
 
 export function pickIntegers(lane: Int32Array, indices: Int32Array): Int32Array {
   const picked = new Int32Array(indices.length);
-  for (let at = 0; at < indices.length; at++) picked[at] = lane[indices[at]];
+  let at = 0;
+  for (; at < indices.length % 4; at++) picked[at] = lane[indices[at]];
+  for (; at < indices.length; at += 4) {
+    picked[at] = lane[indices[at]];
+    picked[at + 1] = lane[indices[at + 1]];
+    picked[at + 2] = lane[indices[at + 2]];
+    picked[at + 3] = lane[indices[at + 3]];
+  }
   return picked;
 }
 
-function pickFloats(lane: Float64Array, indices: Int32Array): Float64Array {
-  const picked = new Float64Array(indices.length);
-  for (let at = 0; at < indices.length; at++) picked[at] = lane[indices[at]];
+export function pickFloats(
+  lane: Float64Array,
+  indices: Int32Array,
+  picked: Float64Array = new Float64Array(indices.length),
+): Float64Array {
+  let at = 0;
+  for (; at < indices.length % 4; at++) picked[at] = lane[indices[at]];
+  for (; at < indices.length; at += 4) {
+    picked[at] = lane[indices[at]];
+    picked[at + 1] = lane[indices[at + 1]];
+    picked[at + 2] = lane[indices[at + 2]];
+    picked[at + 3] = lane[indices[at + 3]];
+  }
   return picked;
 }
 
@@ -73,20 +91,31 @@ function pickValues(lane: Lane, indices: Int32Array): unknown[] {
   return picked;
 }
 
-/** A copy of the items at `indices`. */
-export function pick(vector: Vector, indices: Int32Array): Vector {
-  if (vector instanceof Int32Array) return pickIntegers(vector, indices);
-  if (isOnes(vector)) return ones(indices.length);
-  if (vector instanceof Float64Array) return pickFloats(vector, indices);
+/** A vector of the same form, with `length` items, that has each lane replaced. */
+export function mapLanes(vector: Vector, length: number, replace: (lane: Lane) => Lane): Vector {
   if (vector instanceof Words)
-    return new Words(pickIntegers(vector.ids, indices), vector.dictionary);
-  if (!(vector instanceof Shaped)) return pickValues(vector, indices);
-  return new Shaped(
-    vector.shape,
-    vector.columns.map((column) => pick(column, indices)),
-    indices.length,
-  );
+    return new Words(replace(vector.ids) as Int32Array, vector.dictionary);
+  if (!(vector instanceof Shaped)) return isOnes(vector) ? ones(length) : replace(vector);
+  const columns = vector.columns.map((column) => mapLanes(column, length, replace));
+  return new Shaped(vector.shape, columns, length);
 }
+
+/** A copy of the items at `indices`. */
+export const pick = (vector: Vector, indices: Int32Array): Vector =>
+  mapLanes(vector, indices.length, (lane) => {
+    if (lane instanceof Int32Array) return pickIntegers(lane, indices);
+    return lane instanceof Float64Array ? pickFloats(lane, indices) : pickValues(lane, indices);
+  });
+
+/** A copy of the items from `from` to `to`. */
+export const copyOf = (vector: Vector, from: number, to: number): Vector =>
+  mapLanes(vector, to - from, (lane) => (lane as unknown[]).slice(from, to));
+
+/** As `copyOf`, but lanes of numbers are shared. */
+export const between = (vector: Vector, from: number, to: number): Vector =>
+  mapLanes(vector, to - from, (lane) =>
+    Array.isArray(lane) ? lane.slice(from, to) : (lane as Int32Array).subarray(from, to),
+  );
 
 export function indicesFrom(from: number, to: number): Int32Array {
   const indices = new Int32Array(to - from);

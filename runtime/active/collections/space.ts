@@ -1,6 +1,6 @@
 // A collection's indices: which there are, the keys under which they travel, and their homes.
 import { show } from "../../../src/arguments.js";
-import { ownerOf } from "../../containers/key-list.js";
+import { ownerOf } from "../../containers/owners.js";
 import { absorb } from "../../random.js";
 import { RunError } from "../../run-error.js";
 import type { Index, Shape } from "../api/collections.js";

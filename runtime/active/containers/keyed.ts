@@ -1,4 +1,5 @@
-import { isSmallInteger, KeyList, ownerOf } from "../../containers/key-list.js";
+import { isSmallInteger, KeyList } from "../../containers/key-list.js";
+import { ownerOf } from "../../containers/owners.js";
 import { KeyMap } from "../../containers/key-map.js";
 import { misuse } from "../misuse.js";
 import type { Port } from "../roster.js";

@@ -1,4 +1,5 @@
 import type { JoinMode } from "../../../src/flow.js";
+import type { Buckets } from "../../containers/buckets.js";
 import type { KeyedRows } from "../../containers/shuffle.js";
 import { pick, valuesOf, type Vector, zip } from "../../wire/vector.js";
 import type { Chain } from "../chain.js";
@@ -9,6 +10,18 @@ const none = { _tag: "None" };
 
 /** Held rows by key. */
 export type Lookup = Pick<Grouping, "table" | "sides">;
+
+/** The rows whose keys were found, or those whose keys were not. */
+function rowsWhere(slots: Int32Array, found: boolean): Int32Array {
+  const rows = new Int32Array(slots.length);
+  const flip = found ? 1 : 0;
+  let count = 0;
+  for (let at = 0; at < slots.length; at++) {
+    rows[count] = at;
+    count += (slots[at] >>> 31) ^ flip;
+  }
+  return rows.subarray(0, count);
+}
 
 /** Looks streamed rows up among held ones, and sends what a join makes of them down its route. */
 export class Matcher {
@@ -26,49 +39,56 @@ export class Matcher {
     const { mode } = this.op;
     const slots = table.slotsOf(keys, false);
     if (sides.length === 0) {
-      const kept = slots.map((_, at) => at).filter((at) => slots[at] >= 0 === (mode === "semi"));
+      const kept = rowsWhere(slots, mode === "semi");
       const found = pick(items, kept);
       const nones = (): unknown[] => new Array<unknown>(kept.length).fill(none);
       return this.next.push(mode === "left" ? zip(found, nones()) : found);
     }
-    const { streamed, held } = this;
-    const [{ rows, order, starts }] = sides;
+    const [{ rows, order }] = sides;
     const keepsUnmatched = mode === "left" && !isPartial;
-    // Where no key repeats, a key's slot is its row, and two cache misses are saved.
-    const unique = order.length === table.size;
+    if (order.length > table.size) return this.matchMany(items, slots, sides[0], keepsUnmatched);
+    // No key repeats, so a key's slot is its row.
+    if (keepsUnmatched || !slots.includes(-1)) return this.pass(items, rows, slots);
+    const found = rowsWhere(slots, true);
+    this.pass(pick(items, found), rows, pick(slots, found) as Int32Array);
+  }
+
+  private matchMany(
+    items: Vector,
+    slots: Int32Array,
+    { rows, order, starts }: Buckets,
+    keepsUnmatched: boolean,
+  ): void {
+    const { streamed, held } = this;
+    const passFirst = (count: number): void =>
+      this.pass(pick(items, streamed.subarray(0, count)), rows, held.subarray(0, count));
     let count = 0;
     for (let at = 0; at < slots.length; at++) {
       const slot = slots[at];
-      const direct = unique || slot < 0;
-      const end = direct ? slot + (slot >= 0 || keepsUnmatched ? 1 : 0) : starts[slot + 1];
-      for (let found = direct ? slot : starts[slot]; found < end; found++) {
+      const end = slot < 0 ? Number(keepsUnmatched) : starts[slot + 1];
+      for (let found = slot < 0 ? 0 : starts[slot]; found < end; found++) {
         streamed[count] = at;
-        held[count] = direct ? slot : order[found];
+        held[count] = slot < 0 ? -1 : order[found];
         if (++count < BATCH_ITEMS) continue;
-        this.pass(items, rows, count);
+        passFirst(count);
         if (this.next.relieve()) return;
         count = 0;
       }
     }
-    this.pass(items, rows, count);
+    passFirst(count);
   }
 
-  private pass(items: Vector, rows: Vector, count: number): void {
-    if (count === 0) return;
-    const streamed = pick(items, this.streamed.subarray(0, count));
-    const indices = this.held.subarray(0, count);
+  private pass(streamed: Vector, rows: Vector, indices: Int32Array): void {
+    if (indices.length === 0) return;
     const held = this.op.mode === "left" ? optionsOf(rows, indices) : pick(rows, indices);
     this.next.push(this.op.swapped ? zip(held, streamed) : zip(streamed, held));
   }
 }
 
 function optionsOf(rows: Vector, indices: Int32Array): unknown[] {
-  const found = valuesOf(
-    pick(
-      rows,
-      indices.filter((row) => row >= 0),
-    ),
-  );
-  let at = 0;
-  return Array.from(indices, (row) => (row < 0 ? none : { _tag: "Some", value: found[at++] }));
+  const found = valuesOf(pick(rows, pick(indices, rowsWhere(indices, true)) as Int32Array));
+  const options = new Array<unknown>(indices.length);
+  for (let at = 0, next = 0; at < indices.length; at++)
+    options[at] = indices[at] < 0 ? none : { _tag: "Some", value: found[next++] };
+  return options;
 }

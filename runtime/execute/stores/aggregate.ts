@@ -1,6 +1,5 @@
 import type { Into, Store } from "../../../src/plan/plan.js";
 import { Overflow } from "../../spill/overflow.js";
-import { Spread } from "../../spill/spread.js";
 import { type Vector, zip } from "../../wire/vector.js";
 import { type Aggregation, aggregationOf } from "../aggregators/cells.js";
 import type { Context } from "../context.js";
@@ -15,7 +14,9 @@ const KEY_BYTES = 32;
 const PARTITIONS = 64;
 /** Tables' worth of rows that may wait before any are merged. */
 const WAITING_TABLES = 8;
-const ROWS_BETWEEN_WEIGHINGS = 1024;
+/** A combiner is weighed again when rows of this size could have filled the room that it had. */
+const LARGE_ROW_BYTES = 8192;
+const FEWEST_UNWEIGHED = 1024;
 
 /** The states of the keys that this rank owns, merged from every rank's combiners. */
 export class AggregateStore implements LocalStore {
@@ -44,12 +45,14 @@ export class AggregateStore implements LocalStore {
   inlet(into: Into): Operator {
     const { fast, memory } = this.context;
     const combiner = new Combiner(into, this.aggregation.cells, this.shuffle, this.capacity, fast);
-    let weighedAt = 0;
+    let [weighedAt, interval] = [0, FEWEST_UNWEIGHED];
     // A combiner bounds how many keys it has, but not how large they and their states are.
     const settle = (): void => {
-      if (Math.abs(combiner.rows - weighedAt) < ROWS_BETWEEN_WEIGHINGS) return;
+      if (Math.abs(combiner.rows - weighedAt) < interval) return;
       weighedAt = combiner.rows;
-      if (combiner.weigh(memory) > memory.limit / 4) combiner.close();
+      const room = memory.limit / 4 - combiner.weigh(memory);
+      interval = Math.max(FEWEST_UNWEIGHED, room / LARGE_ROW_BYTES);
+      if (room < 0) combiner.close();
     };
     return Object.assign(combiner, { settle });
   }
@@ -60,35 +63,20 @@ export class AggregateStore implements LocalStore {
   }
 
   parts(): OpenPart[] {
-    return [{ index: this.context.comm.rank, cursor: cursorOf(this.batches()) }];
+    const { comm, memory, pace } = this.context;
+    const batches = this.held.walk(pace, {
+      fresh: () => new States(memory, this.aggregation.cells, ONE_TABLE),
+      read: (states) => this.resultsIn(states),
+    });
+    return [{ index: comm.rank, cursor: cursorOf(batches) }];
   }
 
   free(): void {
     this.held.free();
   }
 
-  private async *batches(): AsyncGenerator<Vector> {
-    const { memory, pace } = this.context;
-    const { contents, close } = this.held.open();
-    try {
-      if (!(contents instanceof Spread)) return yield* this.resultsIn(contents);
-      for await (const bucket of contents.leaves(pace)) {
-        const states = new States(memory, this.aggregation.cells, ONE_TABLE);
-        for (const [rows] of contents.read(bucket)) {
-          states.add(rows);
-          await pace();
-        }
-        states.finish();
-        yield* this.resultsIn(states);
-        memory.dropped(states.bytes);
-      }
-    } finally {
-      close();
-    }
-  }
-
-  private *resultsIn({ partitions }: States): Generator<Vector> {
-    for (const { table, states } of partitions.filter((partition) => partition !== undefined)) {
+  private *resultsIn(all: States): Generator<Vector> {
+    for (const { table, states } of all.merged()) {
       for (let from = 0; from < table.size; from += SCAN_ITEMS) {
         const to = Math.min(table.size, from + SCAN_ITEMS);
         const keys = this.spec.keysUnread ? new Int32Array(to - from) : table.keys.keysAt(from, to);

@@ -5,7 +5,7 @@ import { Shuffle } from "../../containers/shuffle.js";
 import { RunError } from "../../run-error.js";
 import { heapLimit } from "../../spill/heap.js";
 import { Overflow } from "../../spill/overflow.js";
-import { type Bucket, Spread } from "../../spill/spread.js";
+import type { Bucket, Spread } from "../../spill/spread.js";
 import { weighValues } from "../../spill/weigh.js";
 import { arrayOf, indicesFrom, pick, type Vector, zip } from "../../wire/vector.js";
 import type { Context } from "../context.js";
@@ -99,35 +99,20 @@ export class GroupsStore implements LocalStore {
   }
 
   parts(): OpenPart[] {
-    return [{ index: this.context.comm.rank, cursor: cursorOf(this.batches()) }];
+    const { comm, memory, pace } = this.context;
+    const batches = this.held.walk(pace, {
+      fresh: () => new Grouping(memory, this.spec.sides),
+      read: (grouping) => this.groupsIn(grouping),
+      instead: (spread, bucket) =>
+        spread.fits(bucket) || bucket.weight <= LEAST_STREAMED_BYTES
+          ? undefined
+          : this.giantsIn(spread, bucket),
+    });
+    return [{ index: comm.rank, cursor: cursorOf(batches) }];
   }
 
   free(): void {
     this.held.free();
-  }
-
-  private async *batches(): AsyncGenerator<Vector> {
-    const { memory, pace } = this.context;
-    const { contents, close } = this.held.open();
-    try {
-      if (!(contents instanceof Spread)) return yield* this.groupsIn(contents);
-      for await (const bucket of contents.leaves(pace)) {
-        if (!contents.fits(bucket) && bucket.weight > LEAST_STREAMED_BYTES) {
-          yield* this.giantsIn(contents, bucket);
-          continue;
-        }
-        const grouping = new Grouping(memory, this.spec.sides);
-        for (const [rows, side] of contents.read(bucket)) {
-          grouping.add(rows, side);
-          await pace();
-        }
-        grouping.finish();
-        yield* this.groupsIn(grouping);
-        memory.dropped(grouping.bytes);
-      }
-    } finally {
-      close();
-    }
   }
 
   private *groupsIn({ table, sides }: Grouping): Generator<Vector> {

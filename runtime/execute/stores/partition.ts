@@ -67,6 +67,17 @@ export class Partition {
     for (const partials of this.waiting.splice(0)) this.merge(partials);
   }
 
+  /** Forgets its keys, and merges these rows in the room that they leave. */
+  refilledWith(rows: readonly Partials[]): this {
+    this.cells.forEach((cell, at) => {
+      if (cell.kind === "state") this.states[at] = [];
+      else this.states[at].fill(identities[cell.kind], 0, this.table.size);
+    });
+    this.table.clear();
+    for (const partials of rows) this.merge(partials);
+    return this;
+  }
+
   private merge({ keys, lanes, from, to }: Partials): void {
     const { cells, table } = this;
     const count = to - from;

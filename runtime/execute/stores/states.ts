@@ -1,4 +1,4 @@
-import { ownerOf } from "../../containers/key-list.js";
+import { ownerOf } from "../../containers/owners.js";
 import type { KeyedRows } from "../../containers/shuffle.js";
 import type { Memory } from "../../spill/memory.js";
 import type { Table } from "../../spill/overflow.js";
@@ -21,18 +21,22 @@ export interface Layout {
 export const ONE_TABLE: Layout = { rank: 0, size: 1, partitions: 1, waitingRows: 0 };
 
 /**
- * The states of keys, merged from partial ones. One large table would miss the cache on every row.
- * So the keys are spread over small ones, rows arrive sorted by those, and they wait until there
- * are enough to work on one small table for a while.
+ * The states of keys, merged from partial ones. One large table would miss the cache on every row,
+ * so the keys are spread over small ones, and rows arrive sorted by those. Rows wait for as long as
+ * they take less room than their tables would. If that lasts until they are read, one table serves
+ * each partition in turn, and stays in the cache.
  */
 export class States implements Table {
-  readonly partitions: Array<Partition | undefined>;
+  private readonly partitions: Array<Partition | undefined>;
   private waitingRows = 0;
   private waitingBytes = 0;
+  /** When to ask again whether they should wait. */
+  private nextLook: number;
   private keyCount = 0;
   private tableBytes = 0;
   /** Of the rows that were merged since the tables were last weighed. */
   private mergedBytes = 0;
+  private wasRead = false;
 
   constructor(
     private readonly memory: Memory,
@@ -40,6 +44,7 @@ export class States implements Table {
     private readonly layout: Layout,
   ) {
     this.partitions = Array.from({ length: layout.partitions }, () => undefined);
+    this.nextLook = layout.waitingRows;
   }
 
   get bytes(): number {
@@ -66,27 +71,21 @@ export class States implements Table {
     this.waitingBytes += weighRows(this.memory, { keys, lanes });
     // Objects would weigh on the heap while they waited.
     const mayWait = lanes.every(ArrayBuffer.isView) && this.waitingBytes < this.memory.limit / 16;
-    if (!mayWait || this.waitingRows > Math.max(this.keyCount, this.layout.waitingRows)) {
-      this.finish();
-    }
+    if (mayWait && this.waitingRows <= this.nextLook) return;
+    if (mayWait && this.waitingBytes < this.foreseenBytes()) this.nextLook = 1.25 * this.waitingRows;
+    else this.mergeAll();
   }
 
-  finish(): void {
-    const { memory } = this;
-    const before = this.keyCount;
-    this.keyCount = 0;
-    for (const partition of this.partitions) {
-      partition?.mergeWaiting();
-      this.keyCount += partition?.table.size ?? 0;
-    }
-    // The tables cannot have grown by much more than this, so they need seldom be weighed.
-    this.mergedBytes += 2 * this.waitingBytes + 24 * (this.keyCount - before);
-    this.waitingRows = this.waitingBytes = 0;
-    if (this.mergedBytes < memory.limit / 32) return;
-    this.mergedBytes = this.tableBytes = 0;
-    for (const partition of this.partitions) {
-      if (!partition) continue;
-      this.tableBytes += weighTable(memory, partition.table) + memory.weigh(...partition.states);
+  /** Each partition with all its rows merged. It holds until the next is asked for. */
+  *merged(): Generator<Partition> {
+    // What is read again, as in a loop, is worth keeping.
+    if (this.wasRead && this.waitingRows > 0 && this.foreseenBytes() < this.memory.limit / 8)
+      this.mergeAll();
+    this.wasRead = true;
+    const shared = new Partition(this.cells);
+    for (const partition of this.inUse()) {
+      if (partition.table.size > 0) partition.mergeWaiting();
+      yield partition.table.size > 0 ? partition : shared.refilledWith(partition.waiting);
     }
   }
 
@@ -103,5 +102,34 @@ export class States implements Table {
         yield [{ keys, lanes: states.map((lane) => lane.slice(from, to)) }, 0];
       }
     }
+  }
+
+  private inUse(): Partition[] {
+    return this.partitions.filter((partition) => partition !== undefined);
+  }
+
+  private weigh({ table, states }: Partition): number {
+    return weighTable(this.memory, table) + this.memory.weigh(...states);
+  }
+
+  /** What the tables would take with every row merged, to judge by one of them. */
+  private foreseenBytes(): number {
+    const all = this.inUse();
+    all[0].mergeWaiting();
+    return this.weigh(all[0]) * all.length;
+  }
+
+  private mergeAll(): void {
+    const all = this.inUse();
+    const before = this.keyCount;
+    for (const partition of all) partition.mergeWaiting();
+    this.keyCount = all.reduce((sum, { table }) => sum + table.size, 0);
+    // The tables cannot have grown by much more than this, so they need seldom be weighed.
+    this.mergedBytes += 2 * this.waitingBytes + 24 * (this.keyCount - before);
+    this.waitingRows = this.waitingBytes = 0;
+    this.nextLook = Math.max(this.keyCount, this.layout.waitingRows);
+    if (this.mergedBytes < this.memory.limit / 32) return;
+    this.mergedBytes = 0;
+    this.tableBytes = all.reduce((sum, partition) => sum + this.weigh(partition), 0);
   }
 }

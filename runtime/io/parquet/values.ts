@@ -1,6 +1,7 @@
 // From the bytes of a page's values to a column.
 import { isAscii } from "node:buffer";
 import type { Encoding, SchemaElement } from "hyparquet";
+import { pickFloats } from "../../wire/vector.js";
 import type { Column } from "../batch.js";
 import { BadRow } from "../rows/format.js";
 import { type Form, notUtf8, type Stored, textAt } from "./forms.js";
@@ -155,10 +156,6 @@ export function decodeValues(
   return converted(storedValues(bytes, encoding, count, how.element), how.form);
 }
 
-function pickNumbers(numbers: Float64Array, ids: Int32Array, out: Float64Array): void {
-  for (let i = 0; i < ids.length; i++) out[i] = numbers[ids[i]];
-}
-
 /** A chunk's dictionary page. */
 export class Entries {
   private readonly stored: ArrayLike<Stored>;
@@ -192,7 +189,7 @@ export class Entries {
       return converted(picked, form);
     }
     const values = scratch.numbers(count);
-    pickNumbers(numbers, ids, values);
+    pickFloats(numbers, ids, values);
     return { column: { kind: "numbers", values }, faulty: false };
   }
 }

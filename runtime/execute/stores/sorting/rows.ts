@@ -1,6 +1,7 @@
 // Items with their sort keys, as lanes. A key that is one of the item's own columns is kept once.
 import { concat } from "../../../containers/concat.js";
-import { type Lane, pick, Shaped, type Vector } from "../../../wire/vector.js";
+import { scatter } from "../../../wire/scatter.js";
+import { between, type Lane, Shaped, type Vector } from "../../../wire/vector.js";
 
 export interface SortRows {
   readonly items: Vector;
@@ -41,13 +42,13 @@ export function lanesOf(rows: SortRows, place = placeOf(rows)): Vector[] {
   return [items, place === Keys.Apart ? keys : [], Int32Array.of(place), name];
 }
 
-/** Gives the lanes of any choice of the rows. */
-export function picker(rows: SortRows): (indices: Int32Array) => Vector[] {
+/** Moves the rows to their places, and gives the lanes of any stretch of the result. */
+export function dealer(rows: SortRows, places: Int32Array): (from: number, to: number) => Vector[] {
   const place = placeOf(rows);
-  return (indices) => {
-    const keys = place === Keys.Apart ? pick(rows.keys, indices) : [];
-    return lanesOf({ items: pick(rows.items, indices), keys }, place);
-  };
+  const items = scatter(rows.items, places);
+  const keys = place === Keys.Apart ? scatter(rows.keys, places) : [];
+  return (from, to) =>
+    lanesOf({ items: between(items, from, to), keys: between(keys, from, to) }, place);
 }
 
 export function rowsOf([items, keys, place, name]: readonly Vector[]): SortRows {

@@ -1,6 +1,6 @@
 // Sorts what one rank has of a range. What does not fit is cut into narrower ranges first.
 import { compare } from "../../../../src/order.js";
-import { groupIndices } from "../../../containers/columns.js";
+import { placeTargets } from "../../../containers/columns.js";
 import { Shelf, type Slip } from "../../../spill/shelf.js";
 import { indicesFrom, pick, valuesOf, type Vector } from "../../../wire/vector.js";
 import type { Parcel } from "../../../wire/wire.js";
@@ -8,7 +8,7 @@ import type { Context } from "../../context.js";
 import { SCAN_ITEMS } from "../store.js";
 import { columnsOf, type Comparison, orderBy } from "./columns.js";
 import { boundsOf, type KeyOrder, Ranges, type Sample } from "./ranges.js";
-import { joined, picker, rowsOf, type SortRows } from "./rows.js";
+import { dealer, joined, rowsOf, type SortRows } from "./rows.js";
 
 /** Rows in the order of the flow. */
 export interface Pile {
@@ -80,11 +80,12 @@ export class Sorter {
         batch.push(this.open(read(slips[next++])));
       } while (next < slips.length && weight < memory.batchBytes);
       const rows = joined(batch.splice(0));
-      const { order, starts } = groupIndices(ranges.of(rows.keys), ranges.count);
-      const lanesAt = picker(rows);
+      const places = ranges.of(rows.keys);
+      const starts = placeTargets(places, ranges.count);
+      const lanesBetween = dealer(rows, places);
       for (let range = 0; range < ranges.count; range++) {
-        const indices = order.subarray(starts[range], starts[range + 1]);
-        if (indices.length > 0) take(range, comm.wire.seal(lanesAt(indices)), indices.length);
+        const [from, to] = [starts[range], starts[range + 1]];
+        if (to > from) take(range, comm.wire.seal(lanesBetween(from, to)), to - from);
       }
       if (shelved) memory.dropped(weight);
       await pace();

@@ -41,6 +41,17 @@ const tracerApart = {
       external: true,
     })),
 };
+// To import fp-ts, Node would first search its text for the names that it exports.
+const pipeRequired = {
+  name: "pipe required",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^fp-ts\/lib\/function\.js$/ }, ({ path }) => ({ path, namespace: "cjs" }));
+    onLoad({ filter: /./, namespace: "cjs" }, ({ path }) => ({
+      contents: `export const { flow, pipe } =
+        process.getBuiltinModule("node:module").createRequire(import.meta.url)("${path}");`,
+    }));
+  },
+};
 const tools = {
   compiler: "compiler/index.ts",
   register: "compiler/register.ts",
@@ -77,7 +88,7 @@ await Promise.all([
       outdir: "dist",
       bundle: true,
       splitting: group !== tracer,
-      plugins: [tracerApart],
+      plugins: [tracerApart, pipeRequired],
       packages: "external",
     }),
   ),

@@ -2,11 +2,12 @@
 // with no hook, on any thread, and finds the packages that the sources would.
 import { readdirSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { ts } from "ts-morph";
 import { CompileError } from "../diagnostic.js";
 import { digest } from "../digest.js";
+import { facadeOf } from "../emit/facades.js";
 import { addJson, addModule, type Files, isJson, type Layout } from "../emit/files.js";
 import { writeFiles } from "../emit/write-files.js";
 import { examine } from "../examine.js";
@@ -73,14 +74,20 @@ export function storeModules(
   const home = project.config.path ?? project.packages.of(sources[0].fileName).folder;
   const root = join(cacheFolder(), "trees", digest(home, installation, caller));
   const extensionOf = (file: ts.SourceFile): string => (formatOf(file) === "esm" ? ".mjs" : ".cjs");
+  const files: Files = new Map();
+  const placeOfFacade = (specifier: string, { fileName }: ts.SourceFile): string | undefined => {
+    const path = join(dirname(mirrored(root, fileName)), `${digest(specifier)}.facade.mjs`);
+    const text = files.get(path) ?? facadeOf(specifier, fileName);
+    return text && files.set(path, text) && path;
+  };
   const layout: Layout = {
     formatOf,
     outputOf: (file) => mirrored(root, file.fileName) + (isJson(file) ? "" : extensionOf(file)),
     isStandIn: true,
+    placeOfFacade: caller === "command" ? placeOfFacade : undefined,
   };
   const isSound = (file: ts.SourceFile): boolean =>
     !diagnostics.some(({ location }) => location?.file === file.fileName);
-  const files: Files = new Map();
   for (const file of fresh.filter(isJson).filter(isSound)) addJson(files, layout, file);
   for (const lifted of modules)
     if (lifted.diagnostics.length === 0) addModule(files, layout, lifted);

@@ -19,6 +19,8 @@ export interface Layout {
   readonly outputOf: (file: ts.SourceFile) => string;
   /** The output stands in for the source: it takes the source's place and names other files by theirs. */
   readonly isStandIn: boolean;
+  /** Gives the place of a module to import in place of a package, if it has one. */
+  readonly placeOfFacade?: (specifier: string, file: ts.SourceFile) => string | undefined;
   /** Called for each JavaScript file outside the program that a build's output imports. Gives its place. */
   readonly placeOfScript?: (path: string) => string;
 }
@@ -46,8 +48,12 @@ export function specifierIn(
       const suffix = isJson(source) && format === "esm" ? ".mjs" : "";
       return relativeSpecifier(output, layout.outputOf(source) + suffix, format);
     }
-    if (isPackage)
-      return format === "esm" ? exactPackageSpecifier(project, file, specifier) : specifier;
+    if (isPackage) {
+      if (format !== "esm") return specifier;
+      const exact = exactPackageSpecifier(project, file, specifier);
+      const facade = layout.placeOfFacade?.(exact, file);
+      return facade ? relativeSpecifier(output, facade, format) : exact;
+    }
     const resolved = project.resolve(specifier, file, "code")?.resolvedFileName;
     const path =
       resolved ?? (isRelative(specifier) ? resolve(dirname(file.fileName), specifier) : undefined);

@@ -2,7 +2,7 @@
 // strings: handlers and every other value are bound to generated names.
 import type { Handler } from "../../src/handler.js";
 import { isUnused } from "../../src/summary.js";
-import { keysOf, type Shape } from "../wire/shapes.js";
+import { keysOf, literal, type Shape } from "../wire/shapes.js";
 import { notANumber } from "./blame.js";
 import { Facts, type WordVariables } from "./facts.js";
 import { splittable } from "./splittable.js";
@@ -56,6 +56,11 @@ export class Code {
     return name;
   }
 
+  /** A record or tuple of these variables. */
+  record(shape: Shape, parts: readonly string[]): string {
+    return this.facts.addRecord(this.constant("item", literal(shape, parts)), shape, parts);
+  }
+
   /** Variables for the parts of a value that is known to have this shape. */
   partsOf(value: string, shape: Shape): string[] {
     return keysOf(shape).map((key) => this.constant("part", `${value}[${key}]`));
@@ -89,8 +94,8 @@ export class Code {
 
   /** A pure handler that looks at one word only is called once for each distinct word. */
   call(handler: Handler, ...args: string[]): string {
-    const call = this.callExpression(handler, ...args);
     const word = args.length === 1 ? this.facts.wordDeciding(handler, args[0]) : undefined;
+    const call = this.callExpression(handler, ...(word ? [this.facts.afresh(args[0])] : args));
     this.facts.afterCalling(handler);
     const value = word ? this.fresh("value") : this.constant("value", call);
     this.facts.shapes.set(value, this.facts.summaryOf(handler)?.shape);

@@ -1,6 +1,6 @@
 import type { Handler } from "../../src/handler.js";
 import { isUnused, type Summary, type Use, useOfProperty } from "../../src/summary.js";
-import type { Shape } from "../wire/shapes.js";
+import { literal, type Shape } from "../wire/shapes.js";
 
 /** A dictionary column's variables: the current word, its id, all ids, and the dictionary. */
 export interface WordVariables {
@@ -16,6 +16,7 @@ export class Facts {
   row: string | undefined;
   readonly words: WordVariables[] = [];
   private readonly parts = new Map<string, ReadonlyMap<string, string>>();
+  private readonly builtAs = new Map<string, Shape>();
   /** Variables whose value is a function of one word. */
   private readonly decided = new Map<string, WordVariables>();
 
@@ -37,7 +38,19 @@ export class Facts {
   addRecord(variable: string, shape: Shape, parts: readonly string[]): string {
     const nameOf = (at: number): string => (typeof shape === "number" ? String(at) : shape[at]);
     this.parts.set(variable, new Map(parts.map((part, at) => [nameOf(at), part])));
+    this.builtAs.set(variable, shape);
     return variable;
+  }
+
+  /**
+   * An expression for an equal value, for a branch that is seldom taken. V8 does not inline calls
+   * there, and a record that reaches one call that is not inlined is allocated for every row.
+   */
+  afresh(variable: string): string {
+    const parts = this.parts.get(variable);
+    if (!parts) return variable;
+    const copies = [...parts.values()].map((part) => this.afresh(part));
+    return literal(this.builtAs.get(variable)!, copies);
   }
 
   decidedBy(variable: string, word: WordVariables): string {

@@ -1,5 +1,4 @@
 import type { Handler } from "../../src/handler.js";
-import { literal } from "../wire/shapes.js";
 import { Shaped, type Vector, Words } from "../wire/vector.js";
 import { Code } from "./code.js";
 
@@ -24,11 +23,7 @@ function emitItem(code: Code, vector: Vector, path: string): string {
     const parts = vector.columns.map((column, at) =>
       emitItem(code, column, `${path}.columns[${at}]`),
     );
-    return code.facts.addRecord(
-      code.constant("item", literal(vector.shape, parts)),
-      vector.shape,
-      parts,
-    );
+    return code.record(vector.shape, parts);
   }
   const column = code.fresh("column");
   if (!(vector instanceof Words)) {

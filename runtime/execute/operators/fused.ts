@@ -82,8 +82,10 @@ export function indexing(then: Emit): Operator {
   const counter = { next: 0 };
   return {
     begin: ({ start }) => void (counter.next = start!),
-    emit: (code, item) =>
-      then(code, code.constant("pair", `[${item}, ${code.bind("counter", counter)}.next++]`)),
+    emit(code, item) {
+      const index = code.constant("index", `${code.bind("counter", counter)}.next++`);
+      then(code, code.record(2, [item, index]));
+    },
   };
 }
 

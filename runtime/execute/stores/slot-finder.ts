@@ -35,10 +35,8 @@ export class SlotFinder {
   emit(code: Code, item: string, slotOf: string): string {
     const deciding = code.facts.wordDeciding(this.key, item);
     if (deciding) {
-      return code.constant(
-        "slot",
-        this.byWord(code, deciding, `${slotOf}(${code.callExpression(this.key, item)})`),
-      );
+      const key = code.callExpression(this.key, code.facts.afresh(item));
+      return code.constant("slot", this.byWord(code, deciding, `${slotOf}(${key})`));
     }
     const key = code.call(this.key, item);
     const words = code.facts.words.slice(0, MAX_WORDS);

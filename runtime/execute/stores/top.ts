@@ -33,7 +33,7 @@ export class TopStore implements LocalStore {
       emit: (code, item) => {
         const score = code.callForNumber(key!, item);
         code.line(
-          `if (!(${score} < ${code.bind("bar", this.bar)}.score)) ${code.bind("add", add)}(${score}, ${item});`,
+          `if (!(${score} < ${code.bind("bar", this.bar)}.score)) ${code.bind("add", add)}(${score}, ${code.facts.afresh(item)});`,
         );
       },
     };

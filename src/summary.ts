@@ -14,6 +14,8 @@ export interface Summary {
   readonly shape?: number | readonly string[];
   /** It does nothing with its first argument but call `split` on it. */
   readonly onlySplits?: boolean;
+  /** Set when, besides, each of those calls has this literal as its only argument. */
+  readonly separator?: string;
   /** Set when the whole function is `(text) => text.split(LITERAL)`. */
   readonly splitsOn?: string;
 }

@@ -3,7 +3,7 @@ import type { FunctionNode } from "../analysis/syntax.js";
 import type { Project } from "../project/project.js";
 import { isPure } from "./purity.js";
 import { shapeOf } from "./shape.js";
-import { onlySplits, splitsOn } from "./splits.js";
+import { splitsOn, splitting } from "./splits.js";
 import { usesOf } from "./uses.js";
 
 export function summarise(project: Project, fn: FunctionNode): Summary | undefined {
@@ -13,7 +13,7 @@ export function summarise(project: Project, fn: FunctionNode): Summary | undefin
       uses,
       pure: isPure(project, fn) || undefined,
       splitsOn: splitsOn(fn),
-      onlySplits: onlySplits(project, fn) || undefined,
+      ...splitting(project, fn),
       shape: shapeOf(fn),
     }
   );

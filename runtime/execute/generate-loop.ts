@@ -1,6 +1,7 @@
 import type { Handler } from "../../src/handler.js";
-import { Shaped, type Vector, Words } from "../wire/vector.js";
+import { Pieces, Shaped, type Vector, Words } from "../wire/vector.js";
 import { Code } from "./code.js";
+import { cutLine } from "./splittable.js";
 
 export type Fail = (thrown: unknown, handler: Handler | undefined, index: number) => never;
 export type Loop = (rows: Vector, from: number, to: number, fail: Fail) => void;
@@ -14,7 +15,7 @@ export function signatureOf(rows: Vector): string {
   if (!(rows instanceof Shaped)) return rows instanceof Words ? "w" : "v";
   let signature = `${typeof rows.shape === "number" ? "" : namesOf(rows.shape)}(`;
   for (const column of rows.columns) signature += signatureOf(column);
-  return `${signature})`;
+  return `${signature})${rows instanceof Pieces ? "p" : ""}`;
 }
 
 /** Writes the building of item `i` of the vector at `path`. */
@@ -23,6 +24,8 @@ function emitItem(code: Code, vector: Vector, path: string): string {
     const parts = vector.columns.map((column, at) =>
       emitItem(code, column, `${path}.columns[${at}]`),
     );
+    if (vector instanceof Pieces)
+      return code.constant("line", `new ${code.bind("Line", cutLine(parts.length))}(${parts.join(", ")})`);
     return code.record(vector.shape, parts);
   }
   const column = code.fresh("column");

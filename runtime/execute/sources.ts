@@ -2,11 +2,11 @@
 import type { Items } from "../../src/items.js";
 import { type Input, type Op, opsOf, type Phase } from "../../src/plan/plan.js";
 import { itemsIn } from "../checkpoint/load.js";
-import type { Batch } from "../io/batch.js";
+import { vectorOf } from "../io/batch.js";
 import { openInput } from "../io/index.js";
 import type { ReadHints } from "../io/input.js";
 import { RunError } from "../run-error.js";
-import { Shaped, type Vector, Words } from "../wire/vector.js";
+import type { Vector } from "../wire/vector.js";
 import type { Parcel } from "../wire/wire.js";
 import type { Supply } from "./claims.js";
 import type { Context } from "./context.js";
@@ -39,24 +39,12 @@ function splitLength(context: Context, phase: Phase, count: number, most: number
   return Math.max(1, Math.min(most, Math.max(even, Math.min(busy, Math.floor(count / size)))));
 }
 
-export const hintsOf = ({ use, splitOn }: Of<"files">, fast: boolean): ReadHints => ({
+export const hintsOf = ({ use, splitOn, piecesOn }: Of<"files">, fast: boolean): ReadHints => ({
   fast,
   use,
   splitOn,
+  piecesOn,
 });
-
-function vectorOf(batch: Batch | undefined): Vector | undefined {
-  if (!batch) return undefined;
-  const { length, fields } = batch;
-  const columns = batch.columns.map((column): Vector => {
-    if (column.kind === "words")
-      return new Words(column.ids.subarray(0, length), column.dictionary);
-    return fields || column.values.length === length
-      ? column.values
-      : column.values.slice(0, length);
-  });
-  return fields ? new Shaped(fields, columns, length) : columns[0];
-}
 
 function files(context: Context, input: Of<"files">): Source {
   const { comm, reports } = context;
@@ -74,7 +62,10 @@ function files(context: Context, input: Of<"files">): Source {
       return {
         index,
         cursor: {
-          next: async () => vectorOf(await cursor.next()),
+          async next() {
+            const batch = await cursor.next();
+            return batch && vectorOf(batch);
+          },
           locate: (row) => cursor.locate?.(row),
           close: () => cursor.close?.(),
         },

@@ -24,3 +24,12 @@ class Splittable {
 
 export const splittable = (value: unknown): unknown =>
   typeof value === "string" ? new Splittable(value) : value;
+
+/** A class that stands in for a line that the reader has cut into so many pieces. */
+export function cutLine(count: number): unknown {
+  const pieces = Array.from({ length: count }, (_, at) => `piece${at}`);
+  return new Function(`return class {
+    constructor(${pieces}) { ${pieces.map((piece) => `this.${piece} = ${piece};`).join(" ")} }
+    split() { return [${pieces.map((piece) => `this.${piece}`)}]; }
+  }`)();
+}

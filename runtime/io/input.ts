@@ -32,6 +32,8 @@ export interface ReadHints {
   readonly use: Use;
   /** For lines: the items are the pieces of `line.split(splitOn)`. Never empty. */
   readonly splitOn?: string;
+  /** For lines: all that is done with one is `line.split(piecesOn)`, so it may come in pieces. */
+  readonly piecesOn?: string;
 }
 
 /** One for each rank and reading of a source. */

@@ -14,6 +14,9 @@ export class Shaped {
   ) {}
 }
 
+/** Lines, as the pieces that a handler will split them into. They go from a reader to a loop only. */
+export class Pieces extends Shaped {}
+
 /** Strings, as positions in a dictionary that may grow but never changes. */
 export class Words {
   readonly length: number;

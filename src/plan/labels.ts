@@ -54,7 +54,8 @@ export function inputLabel(plan: Plan, input: Input): string {
   switch (input.kind) {
     case "files": {
       const paths = input.source.paths.map((path) => JSON.stringify(path)).join(", ");
-      const pieces = input.splitOn ? `, split on ${JSON.stringify(input.splitOn)}` : "";
+      const separator = input.splitOn ?? input.piecesOn;
+      const pieces = separator ? `, split on ${JSON.stringify(separator)}` : "";
       return `${input.source.format} of ${paths}${pieces}`;
     }
     case "items":

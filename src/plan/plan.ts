@@ -71,6 +71,8 @@ export type Input =
       readonly codec?: Handler;
       readonly use: Use;
       readonly splitOn?: string;
+      /** The only handler that sees a line does nothing with it but split it on this. */
+      readonly piecesOn?: string;
     }
   | { readonly kind: "items"; readonly items: DriverOnly<Items> }
   | { readonly kind: "range"; readonly start: number; readonly end: number }

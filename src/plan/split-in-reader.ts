@@ -1,6 +1,6 @@
 import { mapPhases, type Plan } from "./plan.js";
 
-/** `fromFiles` then `flatMap((line) => line.split(" "))`: the reader cuts the bytes, and builds no line. */
+/** Where lines from `fromFiles` are only split, the reader cuts the bytes, and builds no line. */
 export function splitInReader(plan: Plan): Plan {
   return mapPhases(plan, (phase) => {
     const { input, routes } = phase;
@@ -8,6 +8,9 @@ export function splitInReader(plan: Plan): Plan {
       return phase;
     const [{ op, next }] = routes;
     const splitOn = op.kind === "flatMap" ? op.f.summary?.splitsOn : undefined;
-    return splitOn ? { ...phase, input: { ...input, splitOn }, routes: next } : phase;
+    if (splitOn) return { ...phase, input: { ...input, splitOn }, routes: next };
+    const replaces = op.kind === "map" || op.kind === "flatMap" || op.kind === "filterMap";
+    const piecesOn = replaces ? op.f.summary?.separator : undefined;
+    return piecesOn ? { ...phase, input: { ...input, piecesOn } } : phase;
   });
 }

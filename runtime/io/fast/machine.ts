@@ -18,6 +18,16 @@ export interface Scanners {
   stoppedAt(): number;
   hasDeclined(): number;
   scanLines(from: number, end: number, most: number, cells: number, at: number, n: number): number;
+  scanPieces(
+    from: number,
+    end: number,
+    most: number,
+    cells: number,
+    count: number,
+    stride: number,
+    at: number,
+    n: number,
+  ): number;
   scanCsv(from: number, end: number, most: number, rowStarts: number, table: number): number;
   scanJson(
     from: number,
@@ -44,6 +54,7 @@ const JOINED = SCRATCH + INPUT_BYTES + PADDING;
 const FREE = JOINED + 3 * INPUT_BYTES + PADDING;
 /** V8 copies a substring that is shorter than this, and keeps the whole string for a longer one. */
 const COPIED_SUBSTRING = 13;
+const STRETCH_BYTES = 256;
 
 let compiled: object | undefined;
 
@@ -60,6 +71,8 @@ export class Machine {
   private windowStart = 0;
   private windowEnd = 0;
   private latin1: string | undefined;
+  private stretch = "";
+  private stretchStart = 0;
 
   /** The memory never grows, so views of it stay valid. Pages cost nothing until they are used. */
   constructor(spareBytes: number) {
@@ -105,6 +118,7 @@ export class Machine {
       this.windowStart = at;
       this.windowEnd = end;
       this.latin1 = undefined;
+      this.stretch = "";
       this.end = INPUT + window.bytes.copy(this.bytes, INPUT, at, end);
       this.bytes.fill(0, this.end, this.end + PADDING);
       const last = this.bytes[this.end - 1];
@@ -120,13 +134,22 @@ export class Machine {
     return Math.min(this.windowEnd, this.windowStart + address - INPUT);
   }
 
-  /** A string that does not keep the loaded text alive. */
+  /** A string that keeps no more than a short stretch of the loaded text alive. */
   asciiText(start: number, length: number): string {
-    if (length >= COPIED_SUBSTRING || start >= SCRATCH) {
+    if (length > STRETCH_BYTES / 4 || start >= SCRATCH) {
       return this.bytes.toString("latin1", start, start + length);
     }
-    this.latin1 ??= this.bytes.toString("latin1", INPUT, this.end);
-    return this.latin1.substring(start - INPUT, start - INPUT + length);
+    if (length < COPIED_SUBSTRING) {
+      this.latin1 ??= this.bytes.toString("latin1", INPUT, this.end);
+      return this.latin1.substring(start - INPUT, start - INPUT + length);
+    }
+    // Making a string from bytes costs as much as cutting five from a string.
+    let at = start - this.stretchStart;
+    if (at < 0 || at + length > this.stretch.length) {
+      this.stretch = this.bytes.toString("latin1", start, start + STRETCH_BYTES);
+      [this.stretchStart, at] = [start, 0];
+    }
+    return this.stretch.substring(at, at + length);
   }
 
   /** The cells that are JSON arrays or objects, as the text of one array. */

@@ -1,6 +1,7 @@
-// Builds records from columns where a batch cannot say what they are: when they are nested, have
+// Builds records from columns where a batch cannot say what they are: when they may be absent, have
 // properties that may be left out, or must pass through a codec whole.
-import type { Column } from "../batch.js";
+import { arrayOf } from "../../wire/vector.js";
+import { type Batch, type Column, columnAsVector } from "../batch.js";
 
 export interface Property {
   readonly name: string;
@@ -8,7 +9,7 @@ export interface Property {
   readonly optional: boolean;
 }
 
-export type RecordBuilder = (columns: readonly Column[], count: number) => unknown[];
+export type RecordBuilder = (columns: Batch["columns"], count: number) => unknown[];
 
 function sourceFor(properties: readonly Property[], columns: readonly Column[]): string {
   const isWords = (index: number): boolean => columns[index].kind === "words";
@@ -41,7 +42,11 @@ function sourceFor(properties: readonly Property[], columns: readonly Column[]):
 export function recordBuilder(properties: readonly Property[]): RecordBuilder {
   let kinds: string | undefined;
   let build: RecordBuilder;
-  return (columns, count) => {
+  return (given, count) => {
+    const columns = given.map((column): Column => {
+      if (column.kind !== "records") return column;
+      return { kind: "values", values: arrayOf(columnAsVector(column, count)) };
+    });
     const current = columns.map(({ kind }) => kind[0]).join("");
     if (current !== kinds) {
       build = new Function("columns", "count", sourceFor(properties, columns)) as RecordBuilder;

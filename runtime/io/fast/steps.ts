@@ -1,12 +1,12 @@
 // After a scan, each field's step turns its cells into a column.
-import type { Column } from "../batch.js";
+import type { Column, Records } from "../batch.js";
 import type { Field, Shape } from "../rows/shape.js";
 import { REFUSED } from "./scalars.js";
 
 export interface Step {
   /** Gives how many rows, from the first, are good. `column` then holds those. */
   run(count: number): number;
-  column: Column;
+  column: Column | Records;
 }
 
 export const NO_VALUES: Column = { kind: "values", values: [] };

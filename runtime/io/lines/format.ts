@@ -16,13 +16,14 @@ export function takeLine(window: Window): string {
   return bytes.toString("utf8", start, end);
 }
 
-export function linesFormat({ fast, splitOn }: ReadHints, machines: Machines): Format {
+export function linesFormat(hints: ReadHints, machines: Machines): Format {
+  const { fast, splitOn } = hints;
   const readRecord: Reading["readRecord"] = (window, items) => {
     const line = takeLine(window);
     if (splitOn === undefined) items.push(line);
     else for (const piece of line.split(splitOn)) items.push(piece);
     return true;
   };
-  const path = fast ? fastLines(machines, splitOn) : FAST_PATHS_OFF;
+  const path = fast ? fastLines(machines, hints) : FAST_PATHS_OFF;
   return (text) => ({ dataStart: text.textStart, readRecord, fast: path, describe: () => [] });
 }

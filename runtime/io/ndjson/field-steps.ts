@@ -87,16 +87,17 @@ export interface Member {
 export function objectStep(members: readonly Member[], cells: Cells | undefined): Step {
   const steps = members.map(({ step }) => step);
   const built = members.filter((member) => member.built);
-  const build = recordBuilder(built.map(({ field }) => ({ name: field.name, optional: false })));
+  const fields = built.map(({ field }) => field.name);
+  const build = recordBuilder(fields.map((name) => ({ name, optional: false })));
   const step: Step = {
     column: NO_VALUES,
     run(count) {
       const good = runSteps(steps, count);
-      const values = build(
-        built.map((member) => member.step.column),
-        good,
-      );
-      for (let row = 0; cells && row < good; row++) {
+      const columns = built.map((member) => member.step.column);
+      step.column = { kind: "records", fields, columns };
+      if (!cells) return good;
+      const values = build(columns, good);
+      for (let row = 0; row < good; row++) {
         if (cells.tag(row) !== Tag.object) values[row] = CONSTANTS[cells.tag(row)];
       }
       step.column = { kind: "values", values };

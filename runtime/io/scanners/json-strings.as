@@ -3,6 +3,12 @@ import { TEXT, emit, scratchTop, setCell } from "./cells";
 const BACKSLASH: u8 = 0x5c;
 const LETTER_U: u8 = 0x75;
 
+/** Sixteen each of the quote, the backslash and the last control character. */
+const LANES = memory.data<u64>([
+  0x2222222222222222, 0x2222222222222222, 0x5c5c5c5c5c5c5c5c, 0x5c5c5c5c5c5c5c5c,
+  0x1f1f1f1f1f1f1f1f, 0x1f1f1f1f1f1f1f1f,
+], 16);
+
 let escapes: bool = false;
 
 /** Whether the string that was passed last had any. */
@@ -37,8 +43,8 @@ function escapedBy(letter: u8): u32 {
   let at = from;
   while (true) {
     const bytes = v128.load(at);
-    const marks = v128.or(i8x16.eq(bytes, i8x16.splat(0x22)), i8x16.eq(bytes, i8x16.splat(BACKSLASH)));
-    const mask = i8x16.bitmask(v128.or(marks, i8x16.le_u(bytes, i8x16.splat(0x1f))));
+    const marks = v128.or(i8x16.eq(bytes, v128.load(LANES)), i8x16.eq(bytes, v128.load(LANES, 16)));
+    const mask = i8x16.bitmask(v128.or(marks, i8x16.le_u(bytes, v128.load(LANES, 32))));
     if (mask) return at + ctz(mask);
     at += 16;
   }

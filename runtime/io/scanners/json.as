@@ -26,6 +26,24 @@ import { copyAsAscii, pastString, unescape, hadEscapes } from "./json-strings";
   metIn: usize;
 }
 
+/** The key that the line before had in this place. Most lines repeat it, and one comparison shows so. */
+@unmanaged class Key {
+  head: u64;
+  tail: u64;
+  /** A bit for each of those 16 bytes that belongs to it, from its first quote to its colon. */
+  bytes: u32;
+  length: u32;
+  /** The expectations of the object that it was in, and of its field. */
+  object: usize;
+  field: usize;
+}
+
+/** Sixteen of "0", and of what takes a byte above 9 past 127. Loading is quicker than making them. */
+const LANES = memory.data<u64>([0x3030303030303030, 0x3030303030303030, 0x7676767676767676, 0x7676767676767676], 16);
+const KEYS_KEPT: u32 = 256;
+const KEYS = memory.data(KEYS_KEPT * 32, 16);
+let keysInLine: u32 = 0;
+
 const SAFE_INTEGER: u32 = 1;
 const IN_ORDER: u32 = 2;
 const NO_OTHER_FIELDS: u32 = 4;
@@ -45,8 +63,7 @@ let objects: u32 = 0;
 @inline function pastDigits(from: usize): usize {
   let at = from;
   while (true) {
-    const others = i8x16.gt_u(i8x16.sub(v128.load(at), i8x16.splat(0x30)), i8x16.splat(9));
-    const mask = i8x16.bitmask(others);
+    const mask = i8x16.bitmask(i8x16.add_sat_u(v128.xor(v128.load(at), v128.load(LANES)), v128.load(LANES, 16)));
     if (mask) return at + ctz(mask);
     at += 16;
   }
@@ -133,6 +150,22 @@ function pastArray(opening: usize, item: Expectation, depth: u32): usize {
   return 0;
 }
 
+/** Reads a key and its colon into `key`. False if it is not sure of them. */
+function readKey(opening: usize, object: Expectation, next: usize, key: Key): bool {
+  if (load<u8>(opening) != 0x22) return false;
+  const end = pastString(opening);
+  if (!end || (object.fields && hadEscapes())) return false;
+  const colon = pastSpace(end);
+  if (load<u8>(colon) != 0x3a) return false;
+  const likely = next == object.fieldsEnd ? object.fields : next;
+  key.field = object.fields ? fieldNamed(object, likely, opening + 1, u32(end - opening - 2)) : 0;
+  key.length = u32(colon + 1 - opening);
+  key.object = key.length <= 16 ? changetype<usize>(object) : 0;
+  key.bytes = (1 << key.length) - 1;
+  v128.store(changetype<usize>(key), v128.load(opening));
+  return true;
+}
+
 function pastObject(opening: usize, expected: Expectation, depth: u32): usize {
   if (depth > MOST_DEPTH) return 0;
   const serial = ++objects;
@@ -141,16 +174,13 @@ function pastObject(opening: usize, expected: Expectation, depth: u32): usize {
   let at = pastSpace(opening + 1);
   if (load<u8>(at) == 0x7d) return missing ? 0 : at + 1;
   while (true) {
-    if (load<u8>(at) != 0x22) return 0;
-    const name = at + 1;
-    at = pastString(at);
-    if (!at) return 0;
-    let found: usize = 0;
-    if (expected.fields) {
-      if (hadEscapes()) return 0;
-      const likely = next == expected.fieldsEnd ? expected.fields : next;
-      found = fieldNamed(expected, likely, name, u32(at - 1 - name));
+    const key = changetype<Key>(KEYS + (keysInLine++ & (KEYS_KEPT - 1)) * 32);
+    const differing = i8x16.bitmask(i8x16.ne(v128.load(at), v128.load(changetype<usize>(key))));
+    if (key.object != changetype<usize>(expected) || differing & key.bytes) {
+      if (!readKey(at, expected, next, key)) return 0;
     }
+    const found = key.field;
+    at += key.length;
     let field = anything;
     if (found) {
       field = changetype<Expectation>(found);
@@ -159,9 +189,7 @@ function pastObject(opening: usize, expected: Expectation, depth: u32): usize {
       missing -= field.required;
       next = found + offsetof<Expectation>();
     } else if (expected.flags & NO_OTHER_FIELDS) return 0;
-    at = pastSpace(at);
-    if (load<u8>(at) != 0x3a) return 0;
-    at = pastValue(pastSpace(at + 1), field, depth);
+    at = pastValue(pastSpace(at), field, depth);
     if (!at) return 0;
     at = pastSpace(at);
     if (load<u8>(at) != 0x2c) return load<u8>(at) == 0x7d && !missing ? at + 1 : 0;
@@ -173,12 +201,14 @@ export function scanJson(
   from: usize, end: usize, most: u32, rowStarts: usize, record: Expectation, any: Expectation,
 ): u32 {
   anything = any;
+  memory.fill(KEYS, 0, KEYS_KEPT * 32);
   let count: u32 = 0;
   let row = from;
   while (row < end && count < most) {
     let at = pastSpace(row);
     if (!isLineEnd(load<u8>(at))) {
       cellOffset = count * 8;
+      keysInLine = 0;
       at = pastValue(at, record, 0);
       if (at) at = pastSpace(at);
       if (!at || !isLineEnd(load<u8>(at))) break;

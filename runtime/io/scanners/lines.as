@@ -1,4 +1,4 @@
-import { CR, LF, TEXT, bitsOf, bitsOfEither, pastLineEnd, sameBytes, setCell, stop } from "./cells";
+import { CR, LF, TEXT, bitsOf, bitsOfEither, isLineEnd, pastLineEnd, sameBytes, setCell, stop } from "./cells";
 
 /**
  * Cuts lines into the pieces between separators, or with an empty separator leaves them whole.
@@ -28,7 +28,7 @@ export function scanLines(
     for (marks |= wider; marks; marks &= marks - 1) {
       const at = block + usize(ctz(marks));
       if (at < start) continue;
-      const endsLine = load<u8>(at) == LF || load<u8>(at) == CR;
+      const endsLine = isLineEnd(load<u8>(at));
       if (!endsLine && !sameBytes(at, separator, separatorLength)) continue;
       setCell(cell, start, at, TEXT);
       cell += 8;
@@ -37,4 +37,43 @@ export function scanLines(
   }
   stop(start, false);
   return u32(cell - cells) / 8;
+}
+
+/**
+ * Notes the pieces of each line in `count` columns of cells that lie `stride` apart. It declines
+ * the first line that has more or fewer.
+ */
+export function scanPieces(
+  from: usize, end: usize, most: u32, cells: usize, count: u32, stride: usize,
+  separator: usize, separatorLength: u32,
+): u32 {
+  const first = i8x16.splat(load<u8>(separator));
+  const feeds = i8x16.splat(LF);
+  const returns = i8x16.splat(CR);
+  let rows: u32 = 0;
+  let line = from;
+  let start = from;
+  let piece: u32 = 0;
+  for (let block = from; block < end; block += 64) {
+    for (let marks = bitsOfEither(block, first, feeds) | bitsOf(block, returns); marks; marks &= marks - 1) {
+      const at = block + usize(ctz(marks));
+      if (at < start) continue;
+      const endsLine = isLineEnd(load<u8>(at));
+      if (!endsLine && separatorLength > 1 && !sameBytes(at, separator, separatorLength)) continue;
+      setCell(cells + piece * stride + rows * 8, start, at, TEXT);
+      if (endsLine != (++piece == count)) {
+        stop(line, true);
+        return rows;
+      }
+      start = at + separatorLength;
+      if (!endsLine) continue;
+      line = start = pastLineEnd(at);
+      piece = 0;
+      if (++rows < most) continue;
+      stop(line, false);
+      return rows;
+    }
+  }
+  stop(line, false);
+  return rows;
 }

@@ -12,12 +12,21 @@ export interface Summary {
   readonly pure?: boolean;
   /** Set when its result is always a new array of this length, or a new record with these names. */
   readonly shape?: number | readonly string[];
+  /** Set when its result is a copy of its argument with these names, which take so much to work out. */
+  readonly adds?: { readonly names: readonly string[]; readonly use: Use };
   /** It does nothing with its first argument but call `split` on it. */
   readonly onlySplits?: boolean;
   /** Set when, besides, each of those calls has this literal as its only argument. */
   readonly separator?: string;
   /** Set when the whole function is `(text) => text.split(LITERAL)`. */
   readonly splitsOn?: string;
+  /** Set when it is pure, and gives the words of a line, each from one stretch between separators. */
+  readonly tokens?: {
+    readonly separator: string;
+    /** A letter that it takes for no separator. */
+    readonly standIn: string;
+    readonly trims: boolean;
+  };
 }
 
 export const unused: Use = [];

@@ -15,6 +15,7 @@ import { captureFrom, checkEffects } from "./captures.js";
 import type { Lifting } from "./lifting.js";
 import { onceForLoop } from "./loops.js";
 import { type Entry, type Need, type Part, rangeOf } from "./need.js";
+import { spreadSplices, withoutSpread } from "./spreads.js";
 
 /** The name that JavaScript gives an anonymous function or class from where it stands. */
 function inferredName(node: ts.Node): string | undefined {
@@ -33,7 +34,10 @@ export function keepingName(node: ts.Node): Part[] {
 }
 
 /** A declaration without its `export` and `default`, followed by its return. */
-export function asStatements(node: ts.FunctionDeclaration | ts.ClassDeclaration): Part[] {
+export function asStatements(
+  node: ts.FunctionDeclaration | ts.ClassDeclaration,
+  returned = (value: Part[]): Part[] => ["return ", ...value, ";"],
+): Part[] {
   const dropped = [ts.SyntaxKind.ExportKeyword, ts.SyntaxKind.DefaultKeyword];
   const parts: Part[] = [];
   let start = node.getStart();
@@ -43,7 +47,7 @@ export function asStatements(node: ts.FunctionDeclaration | ts.ClassDeclaration)
     start = modifier.end;
   }
   parts.push({ start, end: node.end });
-  return node.name ? [...parts, `\nreturn ${node.name.text};`] : ["return (", ...parts, ");"];
+  return node.name ? [...parts, "\n", ...returned([node.name.text])] : returned(["(", ...parts, ")"]);
 }
 
 function methodAsExpression(method: ts.MethodDeclaration): Part[] {
@@ -75,14 +79,20 @@ function markHoisted(lifting: Lifting, need: Need, entry: Entry, fn: ts.Function
 export function needFunction(lifting: Lifting, fn: FunctionNode): Need {
   return lifting.once("function", fn, (need) => {
     const { project, table } = lifting;
-    const entry = need.entry(fn, { summary: summarise(project, fn) });
+    const summary = summarise(project, fn);
+    const entry = need.entry(fn, { summary });
+    const returned = (value: Part[]): Part[] =>
+      summary?.adds
+        ? [`return ${table}.adding(`, ...value, ", ", ...withoutSpread(project, fn), ");"]
+        : ["return ", ...value, ";"];
+    need.splices.push(...spreadSplices(project, fn));
     if (ts.isFunctionDeclaration(fn)) {
-      entry.code = asStatements(fn);
+      entry.code = asStatements(fn, returned);
       markHoisted(lifting, need, entry, fn);
     } else {
       const isMethod = ts.isMethodDeclaration(fn);
       const value = isMethod ? methodAsExpression(fn) : keepingName(fn);
-      entry.code = ["return ", ...value, ";"];
+      entry.code = returned(value);
       const key = isMethod ? [rangeOf(fn.name), ": "] : [];
       const parts = [
         ...key,

@@ -9,7 +9,7 @@ function returnsIn(node: ts.Node): number {
 }
 
 /** The expression that every call which does not throw gives. */
-function resultOf(fn: FunctionNode): ts.Expression | undefined {
+export function resultOf(fn: FunctionNode): ts.Expression | undefined {
   if (fn.asteriskToken || hasModifier(fn, ts.SyntaxKind.AsyncKeyword)) return undefined;
   if (!ts.isBlock(fn.body!)) return fn.body;
   const last = fn.body.statements.at(-1);
@@ -28,8 +28,12 @@ export function shapeOf(fn: FunctionNode): Summary["shape"] {
     );
     return irregular ? undefined : literal.elements.length;
   }
-  if (!literal || !ts.isObjectLiteralExpression(literal)) return undefined;
-  const names = literal.properties.map((property) =>
+  return literal && ts.isObjectLiteralExpression(literal) ? namesOf(literal.properties) : undefined;
+}
+
+/** Undefined unless each is a plain property, with a name of its own. */
+export function namesOf(properties: readonly ts.ObjectLiteralElementLike[]): string[] | undefined {
+  const names = properties.map((property) =>
     ts.isPropertyAssignment(property) || ts.isShorthandPropertyAssignment(property)
       ? nameText(property.name)
       : undefined,

@@ -11,7 +11,7 @@ import {
 import type { Project } from "../project/project.js";
 
 /** The expression that is all there is to a plain function. */
-function soleExpression(fn: FunctionNode): ts.Expression | undefined {
+export function soleExpression(fn: FunctionNode): ts.Expression | undefined {
   if (fn.asteriskToken || hasModifier(fn, ts.SyntaxKind.AsyncKeyword)) return undefined;
   if (!ts.isBlock(fn.body!)) return unwrap(fn.body!);
   const [first, ...rest] = fn.body.statements;
@@ -19,7 +19,7 @@ function soleExpression(fn: FunctionNode): ts.Expression | undefined {
   return returned ? unwrap(returned) : undefined;
 }
 
-function separatorOf({ arguments: given }: ts.CallExpression): string | undefined {
+export function separatorOf({ arguments: given }: ts.CallExpression): string | undefined {
   const separator = given.length === 1 ? unwrap(given[0]) : undefined;
   return separator && ts.isStringLiteralLike(separator) ? separator.text : undefined;
 }

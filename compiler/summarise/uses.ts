@@ -34,7 +34,10 @@ const atLeastPresent = (use: Use): Use => (use !== "all" && use.length === 0 ? "
 class UseFinder {
   private readonly variables = new Map<ts.Identifier, Use>();
 
-  constructor(private readonly project: Project) {}
+  constructor(
+    private readonly project: Project,
+    private readonly ignored: ts.Node | undefined,
+  ) {}
 
   declared({ name, initializer }: ts.ParameterDeclaration | ts.BindingElement): Use {
     return initializer ? atLeastPresent(this.bound(name)) : this.bound(name);
@@ -64,6 +67,7 @@ class UseFinder {
 
   private value(node: ts.Node): Use {
     const { parent } = node;
+    if (parent === this.ignored) return unused;
     if (isWrapper(parent)) return this.value(parent);
     if (isAccess(parent) && parent.expression === node) return this.member(parent);
     if (ts.isCallExpression(parent) && parent.expression !== node)
@@ -89,8 +93,9 @@ class UseFinder {
   }
 }
 
-export function usesOf(project: Project, fn: FunctionNode): Use[] | undefined {
+/** An argument that stands directly in `ignored` is not taken to be used there. */
+export function usesOf(project: Project, fn: FunctionNode, ignored?: ts.Node): Use[] | undefined {
   if (isVariadic(fn)) return undefined;
-  const finder = new UseFinder(project);
+  const finder = new UseFinder(project, ignored);
   return parametersOf(fn).map((parameter) => finder.declared(parameter));
 }

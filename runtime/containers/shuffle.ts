@@ -1,6 +1,6 @@
 import type { Channel, Comm } from "../comm/comm.js";
 import { FrameSize } from "../comm/frame-size.js";
-import { between, pick, valuesOf, type Vector } from "../wire/vector.js";
+import { between, isNumeric, pick, valuesOf, type Vector } from "../wire/vector.js";
 import { bytesIn, type Parcel } from "../wire/wire.js";
 import { KEY_LANES, KeyList } from "./key-list.js";
 import { groupByOwner, MOST_GROUPED } from "./owners.js";
@@ -57,7 +57,7 @@ export class Shuffle {
   /** Copies the chosen rows into a parcel that the receiver understands. */
   seal({ keys, lanes }: KeyedRows, indices: Int32Array): Parcel {
     const picked = [...keys.toLanes(indices), ...lanes.map((lane) => pick(lane, indices))];
-    const most = this.options.partitions && lanes.every(ArrayBuffer.isView) ? Infinity : undefined;
+    const most = this.options.partitions && lanes.every(isNumeric) ? Infinity : undefined;
     return this.frame.learn(indices.length, this.comm.wire.seal(picked), most);
   }
 

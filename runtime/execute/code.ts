@@ -4,7 +4,7 @@ import type { Handler } from "../../src/handler.js";
 import { isUnused } from "../../src/summary.js";
 import { keysOf, literal, type Shape } from "../wire/shapes.js";
 import { notANumber } from "./blame.js";
-import { Facts, type WordVariables } from "./facts.js";
+import { Facts, type RecordVariables, recordVariables, type WordVariables } from "./facts.js";
 import { splittable } from "./splittable.js";
 import { ValueMemo } from "./word-memo.js";
 
@@ -64,6 +64,13 @@ export class Code {
   /** Variables for the parts of a value that is known to have this shape. */
   partsOf(value: string, shape: Shape): string[] {
     return keysOf(shape).map((key) => this.constant("part", `${value}[${key}]`));
+  }
+
+  /** Variables for the parts of a value, if its shape is known. */
+  recordOf(value: string): RecordVariables | undefined {
+    const shape = this.facts.shapes.get(value);
+    if (shape === undefined) return this.facts.records.get(value);
+    return recordVariables(shape, this.partsOf(value, shape));
   }
 
   /** The entry for the current word in a memo of its dictionary. */

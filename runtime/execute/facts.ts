@@ -10,13 +10,23 @@ export interface WordVariables {
   readonly dictionary: string;
 }
 
+/** The variables that a record or tuple was built from, by name or position. */
+export interface RecordVariables {
+  readonly shape: Shape;
+  readonly parts: ReadonlyMap<string, string>;
+}
+
+export const recordVariables = (shape: Shape, parts: readonly string[]): RecordVariables => ({
+  shape,
+  parts: new Map(parts.map((part, at) => [typeof shape === "number" ? String(at) : shape[at], part])),
+});
+
 /** What is known of a generated loop's variables, at the point up to which it is written. */
 export class Facts {
   /** The variable that equals row `i` of the loop's input. */
   row: string | undefined;
   readonly words: WordVariables[] = [];
-  private readonly parts = new Map<string, ReadonlyMap<string, string>>();
-  private readonly builtAs = new Map<string, Shape>();
+  readonly records = new Map<string, RecordVariables>();
   /** Variables whose value is a function of one word. */
   private readonly decided = new Map<string, WordVariables>();
 
@@ -36,9 +46,7 @@ export class Facts {
   }
 
   addRecord(variable: string, shape: Shape, parts: readonly string[]): string {
-    const nameOf = (at: number): string => (typeof shape === "number" ? String(at) : shape[at]);
-    this.parts.set(variable, new Map(parts.map((part, at) => [nameOf(at), part])));
-    this.builtAs.set(variable, shape);
+    this.records.set(variable, recordVariables(shape, parts));
     return variable;
   }
 
@@ -47,10 +55,9 @@ export class Facts {
    * there, and a record that reaches one call that is not inlined is allocated for every row.
    */
   afresh(variable: string): string {
-    const parts = this.parts.get(variable);
-    if (!parts) return variable;
-    const copies = [...parts.values()].map((part) => this.afresh(part));
-    return literal(this.builtAs.get(variable)!, copies);
+    const record = this.records.get(variable);
+    if (!record) return variable;
+    return literal(record.shape, [...record.parts.values()].map((part) => this.afresh(part)));
   }
 
   decidedBy(variable: string, word: WordVariables): string {
@@ -74,7 +81,7 @@ export class Facts {
     if (this.summaryOf(handler)?.pure) return;
     this.shapes.clear();
     this.decided.clear();
-    const flat = this.parts.size <= 1;
+    const flat = this.records.size <= 1;
     if (!(flat && this.summaryOf(handler)?.uses.every((use) => use !== "all")))
       this.forgetObjects();
   }
@@ -83,12 +90,12 @@ export class Facts {
   forgetObjects(): void {
     this.shapes.clear();
     this.decided.clear();
-    if (this.parts.has(this.row ?? "")) this.row = undefined;
-    this.parts.clear();
+    if (this.records.has(this.row ?? "")) this.row = undefined;
+    this.records.clear();
   }
 
   private dependencies(variable: string, use: Use): Array<WordVariables | undefined> {
-    const parts = this.parts.get(variable);
+    const parts = this.records.get(variable)?.parts;
     if (!parts) return isUnused(use) ? [] : [this.wordOf(variable)];
     const used = use === "all" ? [...parts.keys()] : use.map(([name]) => name);
     return used.flatMap((name) => {

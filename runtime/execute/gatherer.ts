@@ -1,37 +1,31 @@
-import { isUnused, type Use, useOfProperty } from "../../src/summary.js";
+import { type Use, useOfProperty } from "../../src/summary.js";
 import { grown } from "../containers/columns.js";
 import { concat } from "../containers/concat.js";
 import { copyOf, pick, Shaped, type Vector } from "../wire/vector.js";
 import type { Code } from "./code.js";
+import { emitFiller, type Filler, keptOf } from "./fillers.js";
 
-/** Without the fields that nothing reads. A tuple keeps its positions. */
+/** Without the fields that nothing reads. */
 function project(rows: Vector, use: Use): Vector {
   if (use === "all" || !(rows instanceof Shaped)) return rows;
   const { shape, columns, length } = rows;
-  if (typeof shape === "number") {
-    return new Shaped(
-      shape,
-      columns.map((column, at) => project(column, useOfProperty(use, String(at)))),
-      length,
-    );
-  }
-  const names = shape.filter((name) => !isUnused(useOfProperty(use, name)));
-  return new Shaped(
-    names,
-    names.map((name) => project(columns[shape.indexOf(name)], useOfProperty(use, name))),
-    length,
-  );
+  const keys = keptOf(shape, use);
+  const columnOf = (key: string): Vector =>
+    project(columns[typeof shape === "number" ? +key : shape.indexOf(key)], useOfProperty(use, key));
+  return new Shaped(typeof shape === "number" ? shape : keys, keys.map(columnOf), length);
 }
 
 /**
- * Takes items out of a loop, in order. Of an item that is still the loop's own row it notes only
- * the index, and copies the columns when the loop returns, so the record is never allocated.
+ * Takes items out of a loop, in order, so that a record is never allocated if its parts are known.
+ * Of an item that is still the loop's own row it notes only the index, and copies the columns when
+ * the loop returns.
  */
 export class Gatherer {
   /** How many it has. Rows count once the loop has returned. */
   length = 0;
   private readonly pieces: Vector[] = [];
-  private values: unknown[] = [];
+  /** What has the latest items, unless they are in `pieces`. */
+  private filler: Filler | undefined = undefined;
   private indices = new Int32Array(64);
   private noted = 0;
 
@@ -44,13 +38,15 @@ export class Gatherer {
 
   emit(code: Code, item: string): void {
     const self = code.bind("gatherer", this);
-    if (code.facts.row !== item) return code.line(`${self}.add(${item});`);
+    if (code.facts.row !== item)
+      return code.line(`${self}.count(${code.bind("filler", emitFiller(code, item, this.keeps))});`);
     code.line(`${self}.note(i);`);
     code.tearDown.push(`${self}.copy(rows);`);
   }
 
-  add(value: unknown): void {
-    this.values.push(value);
+  /** After an item was added to `filler`. */
+  count(filler: Filler): void {
+    if (filler !== this.filler) this.turnTo(filler);
     if (++this.length >= this.room) this.onFull();
   }
 
@@ -61,7 +57,7 @@ export class Gatherer {
 
   copy(rows: Vector): void {
     if (this.noted === 0) return;
-    this.endValues();
+    this.turnTo(undefined);
     const kept = project(rows, this.keeps);
     const indices = this.indices.subarray(0, this.noted);
     const [from, to] = [indices[0], indices[this.noted - 1] + 1];
@@ -72,14 +68,13 @@ export class Gatherer {
   }
 
   take(): Vector {
-    this.endValues();
+    this.turnTo(undefined);
     this.length = 0;
     return concat(this.pieces.splice(0));
   }
 
-  private endValues(): void {
-    if (this.values.length === 0) return;
-    this.pieces.push(this.values);
-    this.values = [];
+  private turnTo(filler: Filler | undefined): void {
+    if (this.filler) this.pieces.push(this.filler.take());
+    this.filler = filler;
   }
 }

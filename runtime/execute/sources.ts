@@ -12,7 +12,8 @@ import type { Supply } from "./claims.js";
 import type { Context } from "./context.js";
 import { EntryStates } from "./entry-states.js";
 import type { Cached } from "./stores/hold.js";
-import { cursorOver, type OpenPart } from "./stores/store.js";
+import { type Cursor, cursorOver, type OpenPart } from "./stores/store.js";
+import { Tokeniser } from "./tokens/cursor.js";
 
 export interface Source {
   /** Called on rank 0 only. */
@@ -39,17 +40,16 @@ function splitLength(context: Context, phase: Phase, count: number, most: number
   return Math.max(1, Math.min(most, Math.max(even, Math.min(busy, Math.floor(count / size)))));
 }
 
-export const hintsOf = ({ use, splitOn, piecesOn }: Of<"files">, fast: boolean): ReadHints => ({
-  fast,
-  use,
-  splitOn,
-  piecesOn,
-});
+export function hintsOf(input: Of<"files">, fast: boolean): ReadHints {
+  const { use, splitOn, piecesOn, tokeniser } = input;
+  return { fast, use, splitOn, piecesOn, tokensOn: tokeniser?.summary!.tokens!.separator };
+}
 
 function files(context: Context, input: Of<"files">): Source {
   const { comm, reports } = context;
   const plan = context.inputs.get(input.source)!;
   const reader = openInput(plan, input.codec?.code, hintsOf(input, context.fast));
+  const tokeniser = input.tokeniser && new Tokeniser(input.tokeniser);
   const states = new EntryStates(comm, plan.splits);
   return {
     supply: () => ({
@@ -59,17 +59,15 @@ function files(context: Context, input: Of<"files">): Source {
     }),
     async open(index) {
       const cursor = reader.read(index, await states.of(index, () => reader.survey(index)));
-      return {
-        index,
-        cursor: {
-          async next() {
-            const batch = await cursor.next();
-            return batch && vectorOf(batch);
-          },
-          locate: (row) => cursor.locate?.(row),
-          close: () => cursor.close?.(),
+      const vectors: Cursor = {
+        async next() {
+          const batch = await cursor.next();
+          return batch && vectorOf(batch);
         },
+        locate: (row) => cursor.locate?.(row),
+        close: () => cursor.close?.(),
       };
+      return { index, cursor: tokeniser?.over(vectors) ?? vectors };
     },
     close() {
       states.close();

@@ -1,6 +1,6 @@
 import { Pieces, Shaped, type Vector, Words } from "../wire/vector.js";
 
-/** Distinct strings, numbered as they were met. It only grows, so an id never changes its meaning. */
+/** Strings, numbered as they were met. It only grows, so an id never changes its meaning. */
 export interface Dictionary {
   readonly words: readonly string[];
 }

@@ -34,6 +34,8 @@ export interface ReadHints {
   readonly splitOn?: string;
   /** For lines: all that is done with one is `line.split(piecesOn)`, so it may come in pieces. */
   readonly piecesOn?: string;
+  /** For lines: they may come as tokens, cut at this ASCII character. See lines/tokens.ts. */
+  readonly tokensOn?: string;
 }
 
 /** One for each rank and reading of a source. */

@@ -39,6 +39,8 @@ class Registry {
   readonly origins = new WeakMap<object, Origin>();
   /** The latest `Remote` site that each value, other than a closure, was given at. */
   readonly marks = new WeakMap<object, Site>();
+  /** For functions whose summary has `adds`: one that gives those properties alone. */
+  readonly additions = new WeakMap<object, object>();
   /** Every loaded site by its id. */
   readonly sites = new Map<string, Site>();
   /** The sites of every loaded table, by its key and build. */
@@ -73,3 +75,5 @@ class Registry {
 /** Shared through a global, because a compiled library may bring its own copy of rankflow. */
 export const registry: Registry = ((globalThis as { [registryKey]?: Registry })[registryKey] ??=
   new Registry());
+
+export const additionsOf = (code: object): object | undefined => registry.additions.get(code);

@@ -44,6 +44,12 @@ export class Lifter {
     if (Stamp.siteOf(value) === undefined) this.closure(at, value, environment);
   }
 
+  /** A rebuilt function whose summary has `adds`, and one that gives only what it adds. */
+  adding<T extends object>(value: T, additions: object): T {
+    registry.additions.set(value, additions);
+    return value;
+  }
+
   class(at: number, value: Constructor, environment: Environment): void {
     declareClass(this.sites[at], value, environment);
   }

@@ -3,7 +3,7 @@
 // general packer, which also keeps cycles and shared references.
 import { codeFor, isPlainArray, type Shape } from "./shapes.js";
 import { type ClassTable, packValue, unpackValue } from "./values.js";
-import { arrayOf, isOnes, type Lane, ones, Shaped, type Vector, Words } from "./vector.js";
+import { arrayOf, isOnes, type Lane, numbersOf, ones, Shaped, type Vector, Words } from "./vector.js";
 
 export type { Lane };
 
@@ -34,16 +34,6 @@ const isPlainDate = (value: unknown): boolean =>
   value instanceof Date &&
   Object.getPrototypeOf(value) === Date.prototype &&
   Object.keys(value).length === 0;
-
-function numbersOf(values: readonly unknown[]): Typed | undefined {
-  let whole = true;
-  for (let at = 0; at < values.length; at++) {
-    const value = values[at];
-    if (typeof value !== "number") return undefined;
-    if ((value | 0) !== value || (value === 0 && 1 / value < 0)) whole = false;
-  }
-  return whole ? new Int32Array(values as number[]) : new Float64Array(values as number[]);
-}
 
 /** The length of each, if all pass `is` and together they are not too long to join. */
 function lengthsOf(

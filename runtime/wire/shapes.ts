@@ -7,8 +7,8 @@ export type Shape = readonly string[] | number;
 export interface ShapeCode {
   /** The items whose parts are in `columns`. */
   join(columns: readonly ArrayLike<unknown>[], length: number): unknown[];
-  /** The inverse, or undefined unless every item is plain and has just this shape. */
-  split(items: ArrayLike<unknown>): unknown[][] | undefined;
+  /** The inverse, or undefined unless every item is plain and has just this shape, or is `known` to. */
+  split(items: ArrayLike<unknown>, known?: boolean): unknown[][] | undefined;
 }
 
 /** An object or array literal. A literal `"__proto__":` would set the prototype; a computed one does not. */
@@ -59,11 +59,11 @@ function generate(shape: Shape): ShapeCode {
       )};
       return items;
     },
-    split(items) {
+    split(items, known) {
       ${columns.map((column) => `const ${column} = new Array(items.length);`).join(" ")}
       for (let i = 0; i < items.length; i++) {
         const item = items[i];
-        if (!(${fits})) return undefined;
+        if (!known && !(${fits})) return undefined;
         ${keys.map((key, at) => `c${at}[i] = item[${key}];`).join(" ")}
       }
       return [${columns}];

@@ -45,6 +45,29 @@ export function arrayOf(vector: Vector): unknown[] {
   return values;
 }
 
+function areIntegers(numbers: Float64Array): boolean {
+  for (let at = 0; at < numbers.length; at++) {
+    const value = numbers[at];
+    if ((value | 0) !== value || (value === 0 && 1 / value < 0)) return false;
+  }
+  return true;
+}
+
+/** A copy, in half the room if that changes none. */
+export const narrowed = (numbers: Float64Array): Int32Array | Float64Array =>
+  areIntegers(numbers) ? new Int32Array(numbers) : numbers.slice();
+
+/** Undefined unless all are numbers. */
+export function numbersOf(values: readonly unknown[]): Int32Array | Float64Array | undefined {
+  for (let at = 0; at < values.length; at++) if (typeof values[at] !== "number") return undefined;
+  const numbers = new Float64Array(values as number[]);
+  return areIntegers(numbers) ? new Int32Array(numbers) : numbers;
+}
+
+/** Whether it is all in typed arrays, and so costs little to hold or to send. */
+export const isNumeric = (vector: Vector): boolean =>
+  vector instanceof Shaped ? vector.columns.every(isNumeric) : ArrayBuffer.isView(vector);
+
 let allOnes = new Float64Array(0);
 
 /** Counts of rows that were not combined. They share one array, and cost nothing to pick or pack. */

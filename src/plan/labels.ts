@@ -23,9 +23,10 @@ export function summarisedLabel(handler: Handler): string {
   const { summary, code } = handler;
   if (handler.builtIn || typeof code !== "function" || !describeHandler(code))
     return handlerLabel(handler);
-  const { uses, pure, shape }: Summary = summary ?? { uses: ["all"] };
+  const { uses, pure, shape, adds }: Summary = summary ?? { uses: ["all"] };
   const facts = [
-    `reads ${pathsOf(uses.reduce(eitherUse, unused)).join(", ") || "nothing"}`,
+    `reads ${pathsOf(adds?.use ?? uses.reduce(eitherUse, unused)).join(", ") || "nothing"}`,
+    ...(adds ? [`adds ${adds.names.join(", ")}`] : []),
     pure ? "pure" : "not known to be pure",
     ...(shape === undefined
       ? []
@@ -56,7 +57,8 @@ export function inputLabel(plan: Plan, input: Input): string {
       const paths = input.source.paths.map((path) => JSON.stringify(path)).join(", ");
       const separator = input.splitOn ?? input.piecesOn;
       const pieces = separator ? `, split on ${JSON.stringify(separator)}` : "";
-      return `${input.source.format} of ${paths}${pieces}`;
+      const words = input.tokeniser ? `, ${handlerLabel(input.tokeniser)} once for each token` : "";
+      return `${input.source.format} of ${paths}${pieces}${words}`;
     }
     case "items":
       return `${input.items.value.length ?? "lazily read"} items from the driver`;

@@ -73,6 +73,8 @@ export type Input =
       readonly splitOn?: string;
       /** The only handler that sees a line does nothing with it but split it on this. */
       readonly piecesOn?: string;
+      /** The items are the words that this gives for each line. Its summary has `tokens`. */
+      readonly tokeniser?: Handler;
     }
   | { readonly kind: "items"; readonly items: DriverOnly<Items> }
   | { readonly kind: "range"; readonly start: number; readonly end: number }

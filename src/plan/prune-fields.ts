@@ -50,9 +50,13 @@ export function pruneFields(plan: Plan): Plan {
         return eitherUse(op.key.use(0), noting(op, ofProbe(op, after)));
       case "into":
         return eitherUse(op.key?.use(0) ?? unused, op.value?.use(0) ?? noting(op, kept(op)));
-      default:
+      default: {
+        const adds = op.kind === "map" ? op.f.summary?.adds : undefined;
+        if (adds && after !== "all")
+          return eitherUse(adds.use, after.filter(([name]) => !adds.names.includes(name)));
         // A projection of ours cannot throw, so it need not be fed what nothing reads from it.
         return op.f === builtIn.first && isUnused(after) ? unused : op.f.use(0);
+      }
     }
   }
 

@@ -9,6 +9,8 @@ export function splitInReader(plan: Plan): Plan {
     const [{ op, next }] = routes;
     const splitOn = op.kind === "flatMap" ? op.f.summary?.splitsOn : undefined;
     if (splitOn) return { ...phase, input: { ...input, splitOn }, routes: next };
+    if (op.kind === "flatMap" && op.f.summary?.tokens)
+      return { ...phase, input: { ...input, tokeniser: op.f }, routes: next };
     const replaces = op.kind === "map" || op.kind === "flatMap" || op.kind === "filterMap";
     const piecesOn = replaces ? op.f.summary?.separator : undefined;
     return piecesOn ? { ...phase, input: { ...input, piecesOn } } : phase;

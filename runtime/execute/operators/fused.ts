@@ -1,8 +1,10 @@
 // The operators that are a few lines inside the loop.
 import type { Handler } from "../../../src/handler.js";
 import { absorb, draw } from "../../random.js";
+import { additionsOf } from "../../shipping/index.js";
 import type { Chain } from "../chain.js";
 import type { Code } from "../code.js";
+import { recordVariables } from "../facts.js";
 import type { Operator } from "../operator.js";
 
 type Emit = Operator["emit"];
@@ -23,6 +25,29 @@ function unpacking(code: Code, parts: readonly string[], then: Emit): void {
   });
 }
 
+/** For a filter's result that is truthy. Two kinds of object are so without meaning it. */
+function meansYes(verdict: { then?: unknown; _tag?: unknown }): true {
+  if (typeof verdict.then === "function")
+    throw new TypeError("its result is a promise. Do the waiting in a mapAsync before it");
+  if (verdict._tag === "None")
+    throw new TypeError("its result is an fp-ts Option. Use filterMap, or give O.isSome of it");
+  return true;
+}
+
+/** For `(row) => ({ ...row, more })` where the row's fields are known: a literal with all of them. */
+function extended(code: Code, f: Handler, item: string): string | undefined {
+  const adds = code.facts.summaryOf(f)?.adds;
+  const additions = adds && additionsOf(f.code as object);
+  const row = additions && code.recordOf(item);
+  if (!row || typeof row.shape === "number") return undefined;
+  code.enter(f);
+  const added = code.constant("added", `${code.bind("additions", additions)}(${item})`);
+  code.facts.afterCalling(f);
+  const { parts } = recordVariables(adds.names, code.partsOf(added, adds.names));
+  const all = new Map([...row.parts, ...parts]);
+  return code.record([...all.keys()], [...all.values()]);
+}
+
 export function fused(
   kind: "map" | "flatMap" | "filter" | "filterMap" | "mapGroups",
   f: Handler,
@@ -30,9 +55,13 @@ export function fused(
   then: Emit,
 ): Operator {
   const emitters: Record<typeof kind, Emit> = {
-    map: (code, item) => then(code, code.call(f, item)),
+    map: (code, item) => then(code, extended(code, f, item) ?? code.call(f, item)),
     mapGroups: (code, pair) => then(code, code.call(f, `${pair}[0]`, `${pair}[1]`)),
-    filter: (code, item) => code.block(`if (${code.call(f, item)})`, () => then(code, item)),
+    filter(code, item) {
+      const verdict = code.call(f, item);
+      const isYes = `${verdict} === true || (${verdict} && ${code.bind("isYes", meansYes)}(${verdict}))`;
+      code.block(`if (${isYes})`, () => then(code, item));
+    },
     filterMap(code, item) {
       const option = code.call(f, item);
       code.block(`if (${option}?._tag === "Some")`, () =>

@@ -1,9 +1,10 @@
 import type { Into } from "../../../src/plan/plan.js";
 import type { Comm } from "../../comm/comm.js";
 import { FrameSize } from "../../comm/frame-size.js";
-import type { Vector } from "../../wire/vector.js";
+import type { Lane, Vector } from "../../wire/vector.js";
 import type { Parcel } from "../../wire/wire.js";
 import type { Code } from "../code.js";
+import { LaneFiller } from "../fillers.js";
 import { Gatherer } from "../gatherer.js";
 import type { Operator, Part } from "../operator.js";
 import { tagOf } from "./store.js";
@@ -21,13 +22,13 @@ export class Chunker implements Operator {
   /** What a chunk holds if the inlet has a key. */
   keyedLanes = (items: Vector, keys: Vector): Vector[] => [items, keys];
   private readonly items: Gatherer;
-  private keys: unknown[] = [];
+  private readonly keys = new LaneFiller();
   private readonly frame: FrameSize;
 
   constructor(
     private readonly comm: Comm,
     private readonly into: Pick<Into, "leg" | "key" | "keeps">,
-    private readonly take: (chunk: Chunk, keys: readonly unknown[]) => void,
+    private readonly take: (chunk: Chunk, keys: Lane) => void,
     private limit = Infinity,
   ) {
     this.frame = new FrameSize(comm.budget);
@@ -46,7 +47,7 @@ export class Chunker implements Operator {
   }
 
   emitKeyed(code: Code, item: string, key: string): void {
-    code.line(`${code.bind("chunker", this)}.keys.push(${key});`);
+    this.keys.emit(code, key);
     this.items.emit(code, item);
   }
 
@@ -68,11 +69,11 @@ export class Chunker implements Operator {
   }
 
   flush(): void {
-    const { keys, tag } = this;
+    const { tag } = this;
     const { length } = this.items;
     if (length === 0) return;
     const items = this.items.take();
-    this.keys = [];
+    const keys = this.keys.take();
     const parcel = this.frame.learn(
       length,
       this.comm.wire.seal(this.into.key ? this.keyedLanes(items, keys) : [items]),

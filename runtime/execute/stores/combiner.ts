@@ -2,8 +2,8 @@ import type { Into } from "../../../src/plan/plan.js";
 import { grown } from "../../containers/columns.js";
 import { KeyTable } from "../../containers/key-table.js";
 import type { Shuffle } from "../../containers/shuffle.js";
-import { keysOf, literal, type Shape } from "../../wire/shapes.js";
-import { ones } from "../../wire/vector.js";
+import { codeFor, keysOf, literal, type Shape } from "../../wire/shapes.js";
+import { numbersOf, ones, Shaped, type Vector } from "../../wire/vector.js";
 import type { Memory } from "../../spill/memory.js";
 import { weighKeys } from "../../spill/spread.js";
 import type { Cell } from "../aggregators/cells.js";
@@ -20,6 +20,8 @@ const OBJECT_FACTOR = 8;
 /** Rows that are not combined are sent while they are still in the cache. */
 const UNCOMBINED_DIVISOR = 8;
 const FIRST_LIMIT = 1024;
+const MOST_TEXTS = 8192;
+const LONGEST_TEXT = 64;
 
 /**
  * Aggregates on the rank that has the items, in a table of bounded size that is sent to the keys'
@@ -35,6 +37,10 @@ export class Combiner implements Operator {
   private readonly table = new KeyTable();
   private readonly finder: SlotFinder | undefined;
   private uncombinedFlushes = 0;
+  /** By cell: the shape of its states, if they are updated in place. */
+  private shapes: Array<Shape | undefined> = [];
+  /** V8 has the hashes of strings at hand, and compares them faster than a loop can. */
+  private readonly texts = new Map<string, number>();
 
   constructor(
     private readonly into: Into,
@@ -43,9 +49,9 @@ export class Combiner implements Operator {
     private readonly capacity: number,
     private readonly fast: boolean,
   ) {
-    this.finder = into.key && new SlotFinder(into.key);
     this.limit = Math.min(capacity, FIRST_LIMIT);
     this.states = cells.map((cell) => (cell.kind === "state" ? [] : new Float64Array(this.limit)));
+    this.finder = into.key && new SlotFinder(into.key, this.states);
   }
 
   emit(code: Code, item: string): void {
@@ -66,6 +72,7 @@ export class Combiner implements Operator {
     const inPlace = this.cells.map((cell, at) =>
       shapeInPlace(cell, code.facts.shapes.get(inputs[at])),
     );
+    this.shapes = inPlace;
     const update = (isFirst: boolean): void =>
       this.cells.forEach((cell, at) => {
         const state = `${lanes[at]}[${slot}]`;
@@ -90,11 +97,17 @@ export class Combiner implements Operator {
   }
 
   slotOf(key: unknown): number {
-    return this.uncombinedFlushes > 0 ? this.table.keys.add(key) : this.table.slotOf(key);
+    const { table, texts } = this;
+    if (this.uncombinedFlushes > 0) return table.keys.add(key);
+    if (typeof key !== "string" || table.size > MOST_TEXTS || key.length > LONGEST_TEXT)
+      return table.slotOf(key);
+    let slot = texts.get(key);
+    if (slot === undefined) texts.set(key, (slot = table.slotOf(key)));
+    return slot;
   }
 
   overflow(): void {
-    const objects = this.states.some((states) => typeof states[0] !== "number");
+    const objects = this.states.some((states, at) => !isLight(states[0], this.shapes[at]));
     const wasCombining = this.uncombinedFlushes === 0;
     const most = this.capacity * (objects ? OBJECT_FACTOR : 1);
     if (wasCombining && this.limit < most) return this.widen(Math.min(most, 4 * this.limit));
@@ -115,14 +128,16 @@ export class Combiner implements Operator {
     const { table } = this;
     const isAllOnes = ({ kind, of }: Cell): boolean =>
       kind === "sum" && !of && this.rows === this.filled;
-    const lanes = this.states.map((states, at) =>
-      isAllOnes(this.cells[at]) ? ones(this.filled) : states,
-    );
+    const lanes = this.states.map((states, at) => {
+      if (Array.isArray(states)) return inColumns(states, this.shapes[at]);
+      return isAllOnes(this.cells[at]) ? ones(this.filled) : states;
+    });
     this.shuffle.send({ keys: table.keys, lanes });
     if (this.uncombinedFlushes > 0) table.keys.clear();
     else table.clear();
     for (const states of this.states) if (Array.isArray(states)) states.length = 0;
     this.finder?.forget();
+    this.texts.clear();
     this.filled = this.rows = 0;
   }
 
@@ -133,6 +148,17 @@ export class Combiner implements Operator {
         this.states[at] = grown(states, limit, 1);
     });
   }
+}
+
+const isNumber = (value: unknown): boolean => typeof value === "number";
+
+const isLight = (state: unknown, shape: Shape | undefined): boolean =>
+  shape ? Object.values(state as object).every(isNumber) : isNumber(state);
+
+function inColumns(states: unknown[], shape: Shape | undefined): Vector {
+  if (!shape) return numbersOf(states) ?? states;
+  const columns = codeFor(shape).split(states, true)!;
+  return new Shaped(shape, columns.map((column) => numbersOf(column) ?? column), states.length);
 }
 
 /**

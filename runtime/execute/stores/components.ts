@@ -1,14 +1,23 @@
+import { show } from "../../../src/arguments.js";
 import { allGather, barrier } from "../../comm/collectives.js";
 import type { Comm } from "../../comm/comm.js";
 import { Forest } from "../../containers/forest.js";
 import { KeyList } from "../../containers/key-list.js";
 import { KeyTable } from "../../containers/key-table.js";
 import { Shuffle } from "../../containers/shuffle.js";
+import { RunError } from "../../run-error.js";
 import { valuesOf, type Vector, zip } from "../../wire/vector.js";
 import type { Operator } from "../operator.js";
 import { cursorOver, type LocalStore, type OpenPart } from "./store.js";
 
 const BATCH_KEYS = 4096;
+
+function notAnEdge(item: unknown): never {
+  throw new RunError(
+    "BAD_ARGUMENT",
+    `connectedComponents takes edges as pairs, but met ${show(item)}. Map each to [from, to] first.`,
+  );
+}
 
 function keyListOf(keys: readonly unknown[]): KeyList {
   const list = new KeyList();
@@ -40,6 +49,7 @@ export class ComponentsStore implements LocalStore {
       close,
       emit(code, edge) {
         const list = code.bind("ends", ends);
+        code.line(`if (typeof ${edge} !== "object" || !(${edge}?.length >= 2)) ${code.bind("refuse", notAnEdge)}(${edge});`);
         code.line(`${list}.add(${edge}[0]);`);
         code.line(
           `if (${list}.add(${edge}[1]) >= ${BATCH_KEYS}) ${code.bind("contract", close)}();`,

@@ -1,14 +1,14 @@
 import { grownWith, warm } from "../../containers/columns.js";
 import type { KeyList } from "../../containers/key-list.js";
 import { KeyTable } from "../../containers/key-table.js";
-import type { Lane } from "../../wire/vector.js";
+import { between, type Lane, Shaped, valuesOf, type Vector } from "../../wire/vector.js";
 import { type Cell, identities, type NumberCell, type StateCell } from "../aggregators/cells.js";
 import { blaming } from "../blame.js";
 
 /** Rows `from` to `to` of a message: keys, and a lane of partial states for each cell. */
 export interface Partials {
   readonly keys: KeyList;
-  readonly lanes: readonly Lane[];
+  readonly lanes: readonly Vector[];
   readonly from: number;
   readonly to: number;
 }
@@ -86,8 +86,11 @@ export class Partition {
     for (let at = 0; at < cells.length; at++) {
       const cell = cells[at];
       if (cell.kind === "state") {
+        const lane = lanes[at];
+        const [partials, first] =
+          lane instanceof Shaped ? [valuesOf(between(lane, from, to)), 0] : [lane as Lane, from];
         blaming(cell.merger, () =>
-          mergeStates(cell, this.states[at] as unknown[], slots, lanes[at], from, count),
+          mergeStates(cell, this.states[at] as unknown[], slots, partials, first, count),
         );
         continue;
       }

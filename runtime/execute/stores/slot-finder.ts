@@ -2,9 +2,10 @@
 // so a key that is made of such words can be found by their ids, without reading or hashing text.
 import type { Handler } from "../../../src/handler.js";
 import { literal, type Shape } from "../../wire/shapes.js";
+import type { Lane } from "../../wire/vector.js";
 import type { Code } from "../code.js";
 import type { WordVariables } from "../facts.js";
-import { NumberMemo } from "../word-memo.js";
+import { SlotMemo } from "../word-memo.js";
 import { PartKind, PartsMemo } from "./parts-memo.js";
 
 const MAX_PARTS = 3;
@@ -29,7 +30,10 @@ function codeOf(part: string, words: readonly WordVariables[], memo: string): st
 export class SlotFinder {
   private readonly memos: Array<{ forget(): void }> = [];
 
-  constructor(private readonly key: Handler) {}
+  constructor(
+    private readonly key: Handler,
+    private readonly states: readonly Lane[],
+  ) {}
 
   /** `slotOf` is the source of a function from a key to its slot. Gives the slot's variable. */
   emit(code: Code, item: string, slotOf: string): string {
@@ -56,7 +60,7 @@ export class SlotFinder {
   }
 
   private byWord(code: Code, word: WordVariables, lookUp: string): string {
-    const memo = new NumberMemo();
+    const memo = new SlotMemo(this.states);
     this.memos.push(memo);
     return `(${code.memoEntry(memo, word)} ||= ${lookUp} + 1) - 1`;
   }

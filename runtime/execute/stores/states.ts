@@ -3,7 +3,7 @@ import type { KeyedRows } from "../../containers/shuffle.js";
 import type { Memory } from "../../spill/memory.js";
 import type { Table } from "../../spill/overflow.js";
 import { keysAt, type Sided, weighRows } from "../../spill/spread.js";
-import { indicesFrom, valuesOf } from "../../wire/vector.js";
+import { indicesFrom, isNumeric, valuesOf } from "../../wire/vector.js";
 import type { Cell } from "../aggregators/cells.js";
 import { weighTable } from "./grouping.js";
 import { Partition } from "./partition.js";
@@ -55,7 +55,7 @@ export class States implements Table {
     const { keys } = rows;
     const { codes, length } = keys;
     const { rank, size, partitions } = this.layout;
-    const lanes = rows.lanes.map(valuesOf);
+    const lanes = rows.lanes.map((lane) => (isNumeric(lane) ? lane : valuesOf(lane)));
     for (let from = 0, to: number; from < length; from = to) {
       const cell = ownerOf(codes[from], size * partitions);
       to = from + 1;
@@ -70,7 +70,7 @@ export class States implements Table {
     this.waitingRows += length;
     this.waitingBytes += weighRows(this.memory, { keys, lanes });
     // Objects would weigh on the heap while they waited.
-    const mayWait = lanes.every(ArrayBuffer.isView) && this.waitingBytes < this.memory.limit / 16;
+    const mayWait = lanes.every(isNumeric) && this.waitingBytes < this.memory.limit / 16;
     if (mayWait && this.waitingRows <= this.nextLook) return;
     if (mayWait && this.waitingBytes < this.foreseenBytes()) this.nextLook = 1.25 * this.waitingRows;
     else this.mergeAll();

@@ -105,6 +105,12 @@ export class Cells {
     return this.machine.scanners.parseNumbers(this.address, count, this.numbers.byteOffset, marks);
   }
 
+  /** Fills `numbers` with 1 for each cell that ends its line, and 0 for the others. */
+  lineEnds(count: number): Float64Array {
+    this.machine.scanners.markLineEnds(this.address, count, this.numbers.byteOffset);
+    return this.numbers;
+  }
+
   texts(count: number): TextColumn {
     const { machine, cells, ids } = this;
     const words = (this.words ??= new WordTable(machine, this.mostWords));

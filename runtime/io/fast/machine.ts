@@ -40,6 +40,7 @@ export interface Scanners {
   takeColumn(column: number, count: number, cells: number, starts: number, table: number): void;
   joinValues(cells: number, count: number, into: number): number;
   markWide(cells: number, count: number): void;
+  markLineEnds(cells: number, count: number, numbers: number): void;
   parseNumbers(cells: number, count: number, numbers: number, marks: number): number;
   intern(words: number, cells: number, count: number, ids: number): number;
 }

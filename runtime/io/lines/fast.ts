@@ -3,37 +3,44 @@ import type { Machines } from "../fast/machine.js";
 import type { ReadHints } from "../input.js";
 import type { FastPath } from "../rows/format.js";
 import { inPieces, type WholeLines } from "./pieces.js";
+import { inTokens, type Scanner } from "./tokens.js";
 
 const isScannable = (separator: string): boolean =>
   !/[\r\n\0]/.test(separator) && separator.isWellFormed();
 
-export function fastLines(machines: Machines, { splitOn, piecesOn }: ReadHints): FastPath | string {
-  if (splitOn !== undefined && !isScannable(splitOn)) {
-    return "the separator has a line end, a NUL or half a character";
-  }
-  const separator = Buffer.from(splitOn ?? "");
-  const workspace = Workspace.start(machines, 1, 1, separator.length);
-  if (typeof workspace === "string") return workspace;
+/** With an empty separator it leaves lines whole. */
+function scannerFor(workspace: Workspace, separator: string): Scanner {
   const { machine, rows } = workspace;
-  const { scanners } = machine;
   const cells = new Cells(workspace);
-  const address = machine.store(separator);
+  const bytes = Buffer.from(separator);
+  const address = machine.store(bytes);
+  const cut = (most = rows): number =>
+    machine.scanners.scanLines(machine.from, machine.end, Math.min(rows, most), cells.address, address, bytes.length);
+  return { machine, cells, cut };
+}
+
+export function fastLines(machines: Machines, hints: ReadHints): FastPath | string {
+  const { splitOn = "", piecesOn, tokensOn } = hints;
+  if (!isScannable(splitOn)) return "the separator has a line end, a NUL or half a character";
+  const columns = tokensOn ? 2 : 1;
+  const workspace = Workspace.start(machines, columns, columns, 3 * splitOn.length + 64);
+  if (typeof workspace === "string") return workspace;
+  const { machine, cells, cut } = scannerFor(workspace, splitOn);
   const path: WholeLines = {
-    most: rows,
+    most: Infinity,
     scan(window) {
       if (!machine.load(window)) return { batch: undefined, declined: true };
-      const { from, end } = machine;
-      const most = Math.min(rows, path.most);
-      const length = scanners.scanLines(from, end, most, cells.address, address, separator.length);
+      const length = cut(path.most);
       // This may be within a line. What is left of it splits into the pieces that are left.
-      window.at = machine.offsetOf(scanners.stoppedAt());
+      window.at = machine.offsetOf(machine.scanners.stoppedAt());
       return { batch: { length, columns: [cells.texts(length)] }, declined: false };
     },
     startOf: (index) => machine.offsetOf(cells.start(index)),
     describe: () =>
-      splitOn === undefined
-        ? "byte scanner for lines"
-        : `byte scanner that splits lines on ${JSON.stringify(splitOn)}`,
+      splitOn
+        ? `byte scanner that splits lines on ${JSON.stringify(splitOn)}`
+        : "byte scanner for lines",
   };
-  return piecesOn !== undefined && isScannable(piecesOn) ? inPieces(machines, piecesOn, path) : path;
+  if (tokensOn) return inTokens(tokensOn, scannerFor(workspace, tokensOn), path);
+  return piecesOn && isScannable(piecesOn) ? inPieces(machines, piecesOn, path) : path;
 }

@@ -3,6 +3,6 @@
 export { begin, stoppedAt, hasDeclined, markWide } from "./cells";
 export { scanCsv, takeColumn } from "./csv";
 export { scanJson, joinValues } from "./json";
-export { scanLines, scanPieces } from "./lines";
+export { markLineEnds, scanLines, scanPieces } from "./lines";
 export { parseNumbers } from "./numbers";
 export { intern } from "./words";

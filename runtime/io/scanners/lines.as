@@ -1,4 +1,4 @@
-import { CR, LF, TEXT, bitsOf, bitsOfEither, isLineEnd, pastLineEnd, sameBytes, setCell, stop } from "./cells";
+import { CR, LF, TEXT, bitsOf, bitsOfEither, isLineEnd, lengthOf, pastLineEnd, sameBytes, setCell, startOf, stop } from "./cells";
 
 /**
  * Cuts lines into the pieces between separators, or with an empty separator leaves them whole.
@@ -76,4 +76,12 @@ export function scanPieces(
   }
   stop(line, false);
   return rows;
+}
+
+/** Writes a double for each cell: 1 if it ends its line, else 0. */
+export function markLineEnds(cells: usize, count: u32, numbers: usize): void {
+  for (let offset: usize = 0; offset < count * 8; offset += 8) {
+    const next = load<u8>(startOf(cells + offset) + lengthOf(cells + offset));
+    store<u64>(numbers + offset, reinterpret<u64>(1.0) & -(u64(next == LF) | u64(next == CR)));
+  }
 }

@@ -1,4 +1,4 @@
-type Typed = Int32Array | Uint32Array | Uint16Array | Float64Array;
+type Typed = Int32Array | Uint32Array | Uint16Array | Uint8Array | Float64Array;
 
 /**
  * For an array that is read before it is written. Reading untouched memory maps a shared page of

@@ -14,6 +14,7 @@ import { EntryStates } from "./entry-states.js";
 import type { Cached } from "./stores/hold.js";
 import { type Cursor, cursorOver, type OpenPart } from "./stores/store.js";
 import { Tokeniser } from "./tokens/cursor.js";
+import { Tally } from "./tokens/tally.js";
 
 export interface Source {
   /** Called on rank 0 only. */
@@ -50,6 +51,7 @@ function files(context: Context, input: Of<"files">): Source {
   const plan = context.inputs.get(input.source)!;
   const reader = openInput(plan, input.codec?.code, hintsOf(input, context.fast));
   const tokeniser = input.tokeniser && new Tokeniser(input.tokeniser);
+  const tally = input.regroups ? new Tally() : undefined;
   const states = new EntryStates(comm, plan.splits);
   return {
     supply: () => ({
@@ -67,7 +69,8 @@ function files(context: Context, input: Of<"files">): Source {
         locate: (row) => cursor.locate?.(row),
         close: () => cursor.close?.(),
       };
-      return { index, cursor: tokeniser?.over(vectors) ?? vectors };
+      const items = tokeniser?.over(vectors) ?? vectors;
+      return { index, cursor: tally?.over(items) ?? items };
     },
     close() {
       states.close();

@@ -1,30 +1,27 @@
-import { grownWith } from "../containers/columns.js";
-import { Prefetcher } from "../containers/prefetch.js";
+import { grownWith, prefetch } from "../containers/columns.js";
 import type { Dictionary } from "../io/batch.js";
-import type { Lane } from "../wire/vector.js";
 
-/** The slot of each word of the latest dictionary, plus 1, and 0 until set. */
-export class SlotMemo {
+/** A memo with more entries than this is fetched into the cache ahead of the loop. */
+const CACHED_WORDS = 8192;
+
+/** A number for each word of the latest dictionary, 0 until set. */
+export class NumberMemo {
   private dictionary: Dictionary | undefined;
-  private slots = new Int32Array(0);
-  private readonly prefetcher = new Prefetcher();
-
-  /** `states` has the lanes in which the loop will go on to use the slots. */
-  constructor(private readonly states: readonly Lane[]) {}
+  private numbers = new Int32Array(0);
 
   /** For a loop over `ids[from]` to `ids[to]`. */
   for(dictionary: Dictionary, ids: Int32Array, from: number, to: number): Int32Array {
-    if (dictionary !== this.dictionary) this.slots = new Int32Array(0);
+    if (dictionary !== this.dictionary) this.numbers = new Int32Array(0);
     this.dictionary = dictionary;
     const { length } = dictionary.words;
-    if (this.slots.length < length) this.slots = grownWith(this.slots, length, 0);
-    this.prefetcher.fetch(this.slots, ids.subarray(from, to), this.states);
-    return this.slots;
+    if (this.numbers.length < length) this.numbers = grownWith(this.numbers, length, 0);
+    if (length > CACHED_WORDS) prefetch(this.numbers, ids, from, to);
+    return this.numbers;
   }
 
   /** In place, since a running loop has the array. */
   forget(): void {
-    this.slots.fill(0);
+    this.numbers.fill(0);
   }
 }
 

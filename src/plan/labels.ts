@@ -58,7 +58,7 @@ export function inputLabel(plan: Plan, input: Input): string {
       const separator = input.splitOn ?? input.piecesOn;
       const pieces = separator ? `, split on ${JSON.stringify(separator)}` : "";
       const words = input.tokeniser ? `, ${handlerLabel(input.tokeniser)} once for each token` : "";
-      return `${input.source.format} of ${paths}${pieces}${words}`;
+      return `${input.source.format} of ${paths}${pieces}${words}${input.regroups ? ", equal words together" : ""}`;
     }
     case "items":
       return `${input.items.value.length ?? "lazily read"} items from the driver`;

@@ -75,6 +75,8 @@ export type Input =
       readonly piecesOn?: string;
       /** The items are the words that this gives for each line. Its summary has `tokens`. */
       readonly tokeniser?: Handler;
+      /** The words may be given in any order. */
+      readonly regroups?: boolean;
     }
   | { readonly kind: "items"; readonly items: DriverOnly<Items> }
   | { readonly kind: "range"; readonly start: number; readonly end: number }

@@ -51,7 +51,7 @@ export class Combiner implements Operator {
   ) {
     this.limit = Math.min(capacity, FIRST_LIMIT);
     this.states = cells.map((cell) => (cell.kind === "state" ? [] : new Float64Array(this.limit)));
-    this.finder = into.key && new SlotFinder(into.key, this.states);
+    this.finder = into.key && new SlotFinder(into.key);
   }
 
   emit(code: Code, item: string): void {

@@ -2,10 +2,9 @@
 // so a key that is made of such words can be found by their ids, without reading or hashing text.
 import type { Handler } from "../../../src/handler.js";
 import { literal, type Shape } from "../../wire/shapes.js";
-import type { Lane } from "../../wire/vector.js";
 import type { Code } from "../code.js";
 import type { WordVariables } from "../facts.js";
-import { SlotMemo } from "../word-memo.js";
+import { NumberMemo } from "../word-memo.js";
 import { PartKind, PartsMemo } from "./parts-memo.js";
 
 const MAX_PARTS = 3;
@@ -30,10 +29,7 @@ function codeOf(part: string, words: readonly WordVariables[], memo: string): st
 export class SlotFinder {
   private readonly memos: Array<{ forget(): void }> = [];
 
-  constructor(
-    private readonly key: Handler,
-    private readonly states: readonly Lane[],
-  ) {}
+  constructor(private readonly key: Handler) {}
 
   /** `slotOf` is the source of a function from a key to its slot. Gives the slot's variable. */
   emit(code: Code, item: string, slotOf: string): string {
@@ -60,7 +56,7 @@ export class SlotFinder {
   }
 
   private byWord(code: Code, word: WordVariables, lookUp: string): string {
-    const memo = new SlotMemo(this.states);
+    const memo = new NumberMemo();
     this.memos.push(memo);
     return `(${code.memoEntry(memo, word)} ||= ${lookUp} + 1) - 1`;
   }

@@ -2,8 +2,7 @@
 // it treats tokens one by one, but for runs of separators and the ends of the line. So it is called
 // on the token between stand-ins for its neighbours, and the stand-ins' words are taken off.
 import type { Summary } from "../../../src/summary.js";
-import { grown, grownWith } from "../../containers/columns.js";
-import { Prefetcher } from "../../containers/prefetch.js";
+import { grown, grownWith, prefetch } from "../../containers/columns.js";
 import type { Dictionary } from "../../io/batch.js";
 import { Words } from "../../wire/vector.js";
 
@@ -25,7 +24,6 @@ export class Expansions {
   /** By token and place: the ids of anything else, or null if the whole line has to be seen. */
   private readonly others = new Map<number, number[] | null>();
   private readonly otherIds = new Map<string, number>();
-  private readonly prefetcher = new Prefetcher();
   private readonly standInWords: number;
   private out = new Int32Array(1024);
   private length = 0;
@@ -42,7 +40,7 @@ export class Expansions {
   expand(tokens: Int32Array, ends: Float64Array): Words {
     const known = this.tokens.words.length;
     if (this.usual.length < known) this.usual = grownWith(this.usual, known, 0);
-    this.prefetcher.fetch(this.usual, tokens);
+    prefetch(this.usual, tokens, 0, tokens.length);
     this.length = 0;
     for (let at = 0; at < tokens.length;) {
       this.reserve(tokens.length - at);

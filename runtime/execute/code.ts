@@ -91,11 +91,14 @@ export class Code {
   /** To be used in the next statement. */
   callExpression(handler: Handler, ...args: string[]): string {
     this.enter(handler);
-    const given = args.map((arg, at) =>
-      isUnused(this.facts.summaryOf(handler)?.uses[at] ?? "all") ? "undefined" : arg,
-    );
-    if (this.facts.summaryOf(handler)?.onlySplits)
-      given[0] = `${this.bind("splittable", splittable)}(${given[0]})`;
+    const summary = this.facts.summaryOf(handler);
+    // Inside a block, it may seldom be reached.
+    const copies = summary?.pure && this.depth > 0;
+    const given = args.map((arg, at) => {
+      if (isUnused(summary?.uses[at] ?? "all")) return "undefined";
+      return copies ? this.facts.afresh(arg) : arg;
+    });
+    if (summary?.onlySplits) given[0] = `${this.bind("splittable", splittable)}(${given[0]})`;
     return `${this.bind("handler", handler.code)}(${given.join(", ")})`;
   }
 

@@ -6,8 +6,10 @@ import { describeInput, finishInput, openInput, planInput } from "../../build/ru
 import { fileSource } from "../../build/src/file-source.js";
 import { scratch } from "../support/scratch.js";
 
-const valueAt = (column, index) =>
-  column.kind === "words" ? column.dictionary.words[column.ids[index]] : column.values[index];
+function valueAt(column, index) {
+  if (column.kind === "records") return itemAt(column, index);
+  return column.kind === "words" ? column.dictionary.words[column.ids[index]] : column.values[index];
+}
 
 export const itemAt = ({ fields, columns }, index) =>
   fields

@@ -3,7 +3,7 @@
 import { compare, compareDescending } from "../../../../src/order.js";
 import { codeFor } from "../../../wire/shapes.js";
 import { indicesFrom, type Lane, Shaped, valuesOf, type Vector } from "../../../wire/vector.js";
-import { NumberSort } from "./number-sort.js";
+import { sortNumbers } from "./number-sort.js";
 
 export type Comparison = (left: unknown, right: unknown) => number;
 
@@ -12,6 +12,8 @@ export type Column =
   | { kind: "numbers"; origin: string; values: Float64Array; sign: number }
   | { kind: "text"; origin: string; values: readonly string[]; sign: number }
   | { kind: "other"; values: Lane; compare: Comparison };
+
+type Of<Kind> = Extract<Column, { kind: Kind }>;
 
 const MOST_TUPLE = 8;
 const MOST_NESTING = 4;
@@ -79,36 +81,46 @@ export function digitOf(text: string, offset: number): number {
   return digit;
 }
 
+function numbersInto(sort: ColumnSort, from: number, to: number, column: Of<"numbers">): void {
+  const { digits, order } = sort;
+  const { values, sign } = column;
+  for (let at = from; at < to; at++) digits[at] = sign * values[order[at]];
+}
+
+function textInto(sort: ColumnSort, from: number, to: number, column: Of<"text">, offset: number): void {
+  const { digits, order } = sort;
+  const { values, sign } = column;
+  for (let at = from; at < to; at++) digits[at] = sign * digitOf(values[order[at]], offset);
+}
+
 class ColumnSort {
-  private readonly numbers: NumberSort;
+  readonly digits: Float64Array;
 
   constructor(
-    private readonly order: Int32Array,
+    readonly order: Int32Array,
     private readonly columns: readonly Column[],
   ) {
-    this.numbers = new NumberSort(order);
+    this.digits = new Float64Array(order.length);
   }
 
   sort(from: number, to: number, index: number, offset: number): void {
     const column = this.columns[index];
     if (!column) return;
     if (column.kind === "other") return this.byComparison(from, to, index, column);
-    const { order, numbers } = this;
-    const { digits } = numbers;
-    const { sign } = column;
-    if (column.kind === "numbers") {
-      const { values } = column;
-      for (let at = from; at < to; at++) digits[at] = sign * values[order[at]];
-    } else if (offset >= MOST_UNITS || to - from <= FEW) {
+    if (column.kind === "numbers") numbersInto(this, from, to, column);
+    else if (offset >= MOST_UNITS || to - from <= FEW) {
+      const { values, sign } = column;
       const byText: Comparison = (a, b) => (a === b ? 0 : a! < b! ? -sign : sign);
-      return this.byComparison(from, to, index, { values: column.values, compare: byText });
-    } else {
-      const { values } = column;
-      for (let at = from; at < to; at++) digits[at] = sign * digitOf(values[order[at]], offset);
-    }
-    numbers.sort(from, to);
-    if (column.kind === "numbers" && index + 1 === this.columns.length) return;
-    const further = offset + UNITS_A_DIGIT;
+      return this.byComparison(from, to, index, { values, compare: byText });
+    } else textInto(this, from, to, column, offset);
+    sortNumbers(this, from, to);
+    if (column.kind === "text" || index + 1 < this.columns.length)
+      this.sortTies(from, to, index, offset + UNITS_A_DIGIT);
+  }
+
+  private sortTies(from: number, to: number, index: number, further: number): void {
+    const { digits, order } = this;
+    const column = this.columns[index];
     for (let start = from, end = from + 1; start < to; start = end++) {
       while (end < to && digits[end] === digits[start]) end++;
       if (end - start === 1) continue;

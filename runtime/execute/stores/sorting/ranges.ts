@@ -1,5 +1,6 @@
 import { type Lane, valuesOf, type Vector } from "../../../wire/vector.js";
 import { type Column, type Comparison, digitOf } from "./columns.js";
+import { Ladder } from "./ladder.js";
 
 /** One order of keys, in two forms that agree. */
 export interface KeyOrder {
@@ -46,34 +47,28 @@ export function boundsOf(samples: Sample[], count: number, compare: Comparison):
   return bounds;
 }
 
+function negated(numbers: Float64Array): Float64Array {
+  const result = new Float64Array(numbers.length);
+  for (let at = 0; at < numbers.length; at++) result[at] = -numbers[at];
+  return result;
+}
+
 /** Numbers that never order two keys wrongly, though they may tie where the keys do not. */
 function leadsOf([column]: Column[]): { origin: string; digits: Float64Array } | undefined {
   if (!column || column.kind === "other") return undefined;
   const { origin, sign } = column;
   if (column.kind === "numbers") {
-    return { origin, digits: sign > 0 ? column.values : column.values.map((value) => -value) };
+    return { origin, digits: sign > 0 ? column.values : negated(column.values) };
   }
   const digits = new Float64Array(column.values.length);
   for (let at = 0; at < digits.length; at++) digits[at] = sign * digitOf(column.values[at], 0);
   return { origin, digits };
 }
 
-/** For each digit, how many of `leads` are below it. Their number is a power of 2, and the last is infinite. */
-function countBelow(leads: Float64Array, digits: Float64Array, counts: Int32Array): void {
-  for (let step = leads.length >> 1; step > 0; step >>= 1) {
-    // A level at a time and without a branch, so that the searches overlap.
-    for (let at = 0; at < digits.length; at++) {
-      counts[at] += step & -Number(leads[counts[at] + step - 1] < digits[at]);
-    }
-  }
-}
-
-const SEARCHES_AT_ONCE = 1024;
-
 export class Ranges {
   readonly count: number;
   private readonly origin: string | undefined;
-  private readonly leads: Float64Array;
+  private readonly leads: Ladder;
 
   constructor(
     private readonly bounds: readonly Bound[],
@@ -82,8 +77,7 @@ export class Ranges {
     this.count = bounds.length + 1;
     const own = leadsOf(order.columns(bounds.map(({ key }) => key)));
     this.origin = own?.origin;
-    this.leads = new Float64Array(2 ** Math.ceil(Math.log2(this.count))).fill(Infinity);
-    if (own) this.leads.set(own.digits);
+    this.leads = new Ladder(own?.digits ?? new Float64Array(0));
   }
 
   /** Whether all of its keys are equal. */
@@ -102,19 +96,10 @@ export class Ranges {
       return ranges.map((_, at) => this.search(values[at], 0, bounds.length));
     }
     const { digits } = given;
-    for (let from = 0; from < ranges.length; from += SEARCHES_AT_ONCE) {
-      const to = from + SEARCHES_AT_ONCE;
-      countBelow(leads, digits.subarray(from, to), ranges.subarray(from, to));
-    }
-    const tieEnds = new Int32Array(this.count).fill(bounds.length);
-    for (let at = bounds.length - 2; at >= 0; at--) {
-      tieEnds[at] = leads[at] === leads[at + 1] ? tieEnds[at + 1] : at + 1;
-    }
     let values: Lane | undefined;
-    for (let at = 0; at < ranges.length; at++) {
+    for (let at = 0; (at = leads.countBelow(digits, ranges, at)) < ranges.length; at++) {
       const low = ranges[at];
-      if (leads[low] !== digits[at]) continue;
-      ranges[at] = this.search((values ??= valuesOf(keys))[at], low, tieEnds[low]);
+      ranges[at] = this.search((values ??= valuesOf(keys))[at], low, leads.pastEqual[low]);
     }
     return ranges;
   }

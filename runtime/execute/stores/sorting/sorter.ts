@@ -19,8 +19,8 @@ export interface Pile {
   readonly isFlat: boolean;
 }
 
-/** Around this, sorting a range stays in the cache. */
-const RANGE_COST = 4 * 2 ** 20;
+/** Smaller ranges would stay in the cache, but cost more than that saves in pieces to pack and send. */
+const RANGE_COST = 12 * 2 ** 20;
 const MOST_COST = 64 * 2 ** 20;
 const USUAL_MOST_RANGES = 256;
 const MOST_RANGES = 1024;

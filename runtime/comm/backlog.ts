@@ -1,10 +1,9 @@
 // Frames that wait to be sent, in order: in memory up to a limit, and past it in a file.
-import { closeSync, openSync, readSync, unlinkSync, writeSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { closeSync, readSync, writeSync } from "node:fs";
 import { Queue } from "../queue.js";
 import { RunError } from "../run-error.js";
 import type { Recording } from "../trace/recorder.js";
+import { openUnnamed, spillFolder } from "../unnamed-file.js";
 
 /** A frame with what `Channel.send` needs to know of it. */
 export interface Waiting {
@@ -14,14 +13,6 @@ export interface Waiting {
 }
 
 const RECORD_HEADER_BYTES = 24;
-
-/** The file has no name from the start, so nobody else can open it and nothing can leave it behind. */
-function openUnnamed(): number {
-  const path = join(tmpdir(), `rankflow-${crypto.randomUUID()}`);
-  const file = openSync(path, "wx+", 0o600);
-  unlinkSync(path);
-  return file;
-}
 
 /** A queue of frames, of which at most `limit` bytes, or one frame, are in memory. */
 export class Backlog {
@@ -49,7 +40,7 @@ export class Backlog {
     const trace = (globalThis as Recording).rankflowRecorder;
     trace?.spilling(bytes.length);
     this.onDisk(() => {
-      this.file ??= openUnnamed();
+      this.file ??= openUnnamed(spillFolder());
       this.write(new Uint8Array(Float64Array.of(to, tag, bytes.length).buffer));
       this.write(bytes);
     });
@@ -110,7 +101,7 @@ export class Backlog {
       throw new RunError(
         "CANNOT_SPILL",
         `Messages are being sent faster than they are handled, and those past the buffer budget ` +
-          `cannot be kept in ${tmpdir()}: ${(cause as Error).message}. ` +
+          `cannot be kept in ${spillFolder()}: ${(cause as Error).message}. ` +
           "Point TMPDIR at a folder with room, or raise bufferBytes.",
         { cause },
       );

@@ -35,6 +35,18 @@ function hashed(hash: number, unit: number): number {
   return bits ^ (bits >>> 15);
 }
 
+/** Gives the end of the three units or one that it writes. */
+function putInteger(units: Uint16Array, at: number, value: number): number {
+  if (value >= 0 && value <= 0xffff - Tag.Small) {
+    units[at] = Tag.Small + value;
+    return at + 1;
+  }
+  units[at] = Tag.Integer;
+  units[at + 1] = value;
+  units[at + 2] = value >>> 16;
+  return at + 3;
+}
+
 function refuse(what: string): never {
   const remedy = "Use a string, a number, or an array or plain object of those.";
   throw new RunError("BAD_KEY", `A key cannot be or hold ${what}. ${remedy}`);
@@ -63,11 +75,28 @@ export class KeyWriter {
     this.end = start;
     this.readable = true;
     if (typeof key === "string") return this.wholeString(key);
-    this.value(key, 0);
+    if (!Array.isArray(key) || !this.integers(key)) this.value(key, 0);
     const { units, end } = this;
     let hash = SEED;
     for (let at = start; at < end; at++) hash = hashed(hash, units[at]);
     return hash;
+  }
+
+  /** As `value`, for a short plain list of integers. False, with nothing written, for any other. */
+  private integers(items: readonly unknown[]): boolean {
+    const { length } = items;
+    if (length > 16 || items.constructor !== Array) return false;
+    const units = this.room(2 + 3 * length);
+    let { end } = this;
+    units[end++] = Tag.Array;
+    units[end++] = Tag.Small + length;
+    for (let at = 0; at < length; at++) {
+      const item = items[at];
+      if (typeof item !== "number" || (item | 0) !== item) return false;
+      end = putInteger(units, end, item | 0);
+    }
+    this.end = end;
+    return true;
   }
 
   private wholeString(text: string): number {
@@ -95,11 +124,7 @@ export class KeyWriter {
   }
 
   private integer(value: number): void {
-    if (value >= 0 && value <= 0xffff - Tag.Small) return this.unit(Tag.Small + value);
-    const units = this.room(3);
-    units[this.end++] = Tag.Integer;
-    units[this.end++] = value;
-    units[this.end++] = value >>> 16;
+    this.end = putInteger(this.room(3), this.end, value);
   }
 
   private characters(text: string): void {
@@ -139,12 +164,7 @@ export class KeyWriter {
   private list(items: ArrayLike<unknown>, depth: number): void {
     this.unit(Tag.Array);
     this.integer(items.length);
-    for (let at = 0; at < items.length; at++) {
-      const item = items[at];
-      // Passed on, a number from an array of doubles would be boxed.
-      if (typeof item === "number" && (item | 0) === item) this.integer(item | 0);
-      else this.value(item, depth + 1);
-    }
+    for (let at = 0; at < items.length; at++) this.value(items[at], depth + 1);
   }
 
   private object(key: object, depth: number): void {

@@ -78,4 +78,21 @@ test("a cache that has lost its files", () => {
   assert.is(run(), "22 lifted warm");
 });
 
+test("io-ts and fp-ts export through their facades what they export to Node", () => {
+  const own = project({
+    "package.json": { type: "module" },
+    "main.ts": `import assert from "node:assert";
+import * as t from "io-ts";
+import * as O from "fp-ts/Option";
+for (const [facade, name] of [[t, "io-ts"], [O, "fp-ts/lib/Option.js"]] as const) {
+  const { "module.exports": _, ...direct } = await import(name);
+  assert.notStrictEqual(facade, await import(name));
+  assert.deepStrictEqual({ ...facade }, direct);
+}
+console.log("same");`,
+  });
+  const { stdout, stderr } = node(own, [join(root, "dist/cli.js"), "run", "main.ts"]);
+  assert.is(stdout + stderr, "same\n");
+});
+
 test.run();

@@ -11,9 +11,18 @@ test("fast paths agree with plain arrays and the general paths, and explain name
     "reads city; pure",
     "gives {low, high}",
     "reads all",
+    "adds total, kind",
   ]) {
     assert.ok(plans.includes(words), words);
   }
+});
+
+test("states are merged rightly where rows pass uncombined, wait, and are read twice", () => {
+  assert.equal(outputOf(rankflowRun(["test/programs/many-keys.ts"])), "agreed\n");
+});
+
+test("a filter's promise or Option, and an edge that is no pair, are refused", () => {
+  assert.equal(outputOf(rankflowRun(["test/programs/misread-results.ts"])), "refused\n");
 });
 
 test.run();

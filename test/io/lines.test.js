@@ -20,8 +20,27 @@ test("lines and their pieces are what String.split gives", () => {
   });
 });
 
+test("lines come as columns of pieces where their number is the usual one", async () => {
+  const separator = fc.constantFrom(",", " ", "aa", ", ", "é", "\n");
+  const piece = textOf([..."abé😀", "twelve-bytes"], 3);
+  const line = fc.oneof(
+    { weight: 9, arbitrary: fc.array(piece, { minLength: 3, maxLength: 3 }) },
+    fc.array(piece, { maxLength: 5 }),
+  );
+  const lines = fc.array(fc.tuple(line, fc.constantFrom("\n", "\n", "\r\n", "\r", "")), { size: "medium" });
+  await check(300, lines, separator, cuts, async (made, piecesOn, cut) => {
+    const contents = made.map(([pieces, end]) => pieces.join(piecesOn) + end).join("");
+    const { items } = await agreed("lines", fileOf(contents), { piecesOn }, cut);
+    deepStrictEqual(items, linesOf(contents).map((text) => text.split(piecesOn)));
+  });
+  let inColumns = 0;
+  const onBatch = ({ arePieces, length }) => (inColumns += arePieces ? length : 0);
+  await read("lines", fileOf(`# title\n${"a;1\n".repeat(20_000)}`), { piecesOn: ";", onBatch });
+  assert.ok(inColumns > 19_900, `${inColumns}`);
+});
+
 test("a line may have more pieces than a batch, and end in a separator", async () => {
-  for (let count = 2040; count < 2120; count++) {
+  for (let count = 8184; count < 8264; count++) {
     const line = "a ".repeat(count);
     deepStrictEqual(await read("lines", fileOf(line), { splitOn: " " }), line.split(" "));
   }

@@ -148,4 +148,24 @@ test("the fast path decodes as the general one does, for any codec and use", () 
   );
 });
 
+test("a key that differs from the line before's by one character is read for what it is", async () => {
+  const good = '{"id":1,"user":{"a":2,"a-key-of-some-length" :3},"a":4,"x":{"a":5}}';
+  const how = { codec: t.type({ a: t.number }), use: [["a", "all"]], options: skipping };
+  const lines = [...good].flatMap((_, at) =>
+    ["", "a", '"', ":", " ", "\\"].flatMap((edit) => [
+      ...Array(8).fill(good),
+      good.slice(0, at) + edit + good.slice(at + 1),
+    ]),
+  );
+  const expected = lines.flatMap((text) => {
+    try {
+      return [JSON.parse(text).a].filter((a) => typeof a === "number");
+    } catch {
+      return [];
+    }
+  });
+  const { items } = await agreed("ndjson", fileOf(lines.join("\n")), how, {});
+  deepStrictEqual(items.map(({ a }) => a), expected);
+});
+
 test.run();

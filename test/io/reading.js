@@ -24,7 +24,7 @@ export function planOf(format, paths, how = {}) {
   return structuredClone(bufferBytes ? { ...plan, bufferBytes } : plan);
 }
 
-export const hintsOf = ({ fast = true, use = "all", splitOn }) => ({ fast, use, splitOn });
+export const hintsOf = ({ fast = true, use = "all", splitOn, piecesOn }) => ({ fast, use, splitOn, piecesOn });
 
 /** The items up to the first error, with their places if `how.places`, and the notices. */
 export async function attempt(format, paths, how = {}) {
@@ -43,7 +43,9 @@ export async function attempt(format, paths, how = {}) {
         for (let batch; (batch = await cursor.next());) {
           how.onBatch?.(batch);
           for (let i = 0; i < batch.length; i++) {
-            outcome.items.push(itemAt(batch, i));
+            const pieces = batch.arePieces && batch.columns.map((column) => valueAt(column, i));
+            const item = pieces || itemAt(batch, i);
+            outcome.items.push(how.piecesOn && !pieces ? item.split(how.piecesOn) : item);
             if (how.places) outcome.places.push(cursor.locate(i));
           }
         }

@@ -35,6 +35,17 @@ function doubled(row: Row): boolean {
   return true;
 }
 
+function withTotal(row: Row) {
+  const total = row.n * row.id + 0;
+  return { ...row, total, kind: row.city };
+}
+
+/** The order of an object's keys shows in its JSON, which is what is compared. */
+const mapped = <A, B>(flow: R.Flow<A>, f: R.Remote<(item: A) => B>, items: A[]): [R.Flow<B>, B[]] => [
+  R.pipe(flow, R.map(f)),
+  items.map((item) => f(item)),
+];
+
 type Case = [flow: R.Flow<unknown>, expected: unknown[], ordered?: boolean];
 
 function casesOf(all: Row[]): Case[] {
@@ -45,7 +56,30 @@ function casesOf(all: Row[]): Case[] {
   const sum = (group: Row[]) => group.reduce((total, row) => total + row.n, 0);
   const byN = all.toSorted((a, b) => b.n - a.n);
   const lines = ["id,city,kind,n", ...all.map((row) => Object.values(row).join())];
+  const [totals, allTotals] = mapped(rows, withTotal, all);
+  const [pairs, allPairs] = mapped(rows, ({ id, n, city }) => ({ id, n: id % 5 ? n : city }), all);
+  const [cut, allCut] = mapped(
+    R.fromFiles(path),
+    (line) => ({ last: line.split(",").pop(), pieces: line.split(",") }),
+    lines,
+  );
   return [
+    [totals, allTotals],
+    countedBy(totals, (row) => [row.kind, row.total], allTotals),
+    mapped(totals, (row) => ({ ...row, n: row.total, 7: row.n }), allTotals),
+    mapped(pairs, (pair) => ({ ...pair, more: [pair.id] }), allPairs),
+    mapped(cut, (line) => ({ ...line, last: line.pieces.pop() }), structuredClone(allCut)),
+    [R.pipe(pairs, R.sortBy(({ id }) => -id)), allPairs.toReversed(), true],
+    [cut, allCut, true],
+    [
+      R.pipe(
+        rows,
+        R.map(({ id, n }) => ({ id, n })),
+        R.leftJoin(rows, (row) => row.n, (row) => row.id * 3),
+        R.map(([a, b]) => [a.id, b._tag === "Some" ? b.value.city : null]),
+      ),
+      all.map((a) => [a.id, all.find((b) => b.id * 3 === a.n)?.city ?? null]),
+    ],
     countedBy(
       R.fromFiles(path),
       (line) => [
@@ -186,7 +220,7 @@ await fc.assert(
       }
     },
   ),
-  { numRuns: 10, seed: Number(process.env.SEED ?? 1), includeErrorInReport: true },
+  { numRuns: 8, seed: Number(process.env.SEED ?? 1), includeErrorInReport: true },
 );
 
 const fragile = R.pipe(

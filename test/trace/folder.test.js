@@ -32,6 +32,17 @@ test("runs of one script each keep their trace, also when they overlap", async (
   );
 });
 
+test("a manifest of version 1 is written, and read", async () => {
+  const trace = scratch({
+    ".rankflow-trace": "rankflow-trace 1\nreport.html 3 1700000000\n",
+    "report.html": "old",
+  });
+  fs.utimesSync(join(trace, "report.html"), 1_700_000_000, 1_700_000_000);
+  await run(counting(4), { trace });
+  assert.equal(rowsIn(trace), "4");
+  assert.match(text(trace, ".rankflow-trace"), /^rankflow-trace 1\n/);
+});
+
 test("an earlier script's traces go, and all else stays", async () => {
   const trace = await earlier();
   const mine = ["notes.txt", "projections/view.rc", "run-2/notes.txt"];
@@ -79,7 +90,7 @@ test("a file that only has the name of ours stops the run before it starts", asy
     });
     assert.deepEqual(filesIn(trace), before);
   }
-  await assert.rejects(run(job, { trace: join(outside, "a.sts") }), { code: "CANNOT_WRITE_TRACE" });
+  await assert.rejects(run(job, { trace: join(outside, "a.sts") }), { code: "UNWRITABLE_TRACE" });
   assert.equal(text(outside, "a.sts"), "mine");
 });
 

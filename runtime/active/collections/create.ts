@@ -1,4 +1,4 @@
-import { aFunction, checkOptions, type Rule, wholeFrom } from "../../../src/arguments.js";
+import { aFunction, checkOptions, type Rule, someText, wholeFrom } from "../../../src/arguments.js";
 import type { Collection, CollectionOptions, Index, Shape } from "../api/collections.js";
 import type { Host } from "../host.js";
 import { expect, misuse } from "../misuse.js";
@@ -15,12 +15,6 @@ const aShape: Rule = {
     if (lengths.length === 0 || !lengths.every(wholeFrom(0).accepts)) return false;
     return lengths.reduce((product, length) => product * length) <= MOST_ELEMENTS;
   },
-};
-
-/** Accepts a name or a path. */
-export const someText: Rule = {
-  expected: "a string that is not empty",
-  accepts: (value) => typeof value === "string" && value !== "",
 };
 
 /** As `checkOptions`, with the active layer's kind of error. */

@@ -1,6 +1,6 @@
-import { aBoolean, type Rule } from "../../../src/arguments.js";
+import { aBoolean, type Rule, someText } from "../../../src/arguments.js";
 import type { Balancer, PhaseOptions } from "../api/collections.js";
-import { expectOptions, someText } from "./create.js";
+import { expectOptions } from "./create.js";
 
 /** The options of one `nextPhase`, with their defaults. */
 export interface PhaseTerms {

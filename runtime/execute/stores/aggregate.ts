@@ -6,14 +6,9 @@ import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
 import { Combiner } from "./combiner.js";
 import { CombiningShuffle } from "./combining-shuffle.js";
-import { ONE_TABLE, States } from "./states.js";
+import { layoutFor, ONE_TABLE, States } from "./states.js";
 import { cursorOf, type LocalStore, type OpenPart, SCAN_ITEMS } from "./store.js";
 
-/** What a key is taken to cost in a combiner. */
-const KEY_BYTES = 32;
-const PARTITIONS = 64;
-/** Tables' worth of rows that may wait before any are merged. */
-const WAITING_TABLES = 8;
 /** A combiner is weighed again when rows of this size could have filled the room that it had. */
 const LARGE_ROW_BYTES = 8192;
 const FEWEST_UNWEIGHED = 1024;
@@ -30,14 +25,11 @@ export class AggregateStore implements LocalStore {
     private readonly spec: Extract<Store, { kind: "aggregate" }>,
   ) {
     const { comm, memory } = context;
-    const { rank, size } = comm;
     this.aggregation = aggregationOf(spec.aggregator);
-    this.capacity = Math.max(2, Math.floor(comm.budget / KEY_BYTES));
-    const partitions = Math.min(PARTITIONS, 2 ** Math.ceil(Math.log2(1 + this.capacity / 1024)));
-    const layout = { rank, size, partitions, waitingRows: WAITING_TABLES * this.capacity };
+    const layout = layoutFor(comm);
+    this.capacity = layout.capacity;
     this.held = new Overflow(memory, new States(memory, this.aggregation.cells, layout));
-    const sizes = { capacity: this.capacity, partitions };
-    this.shuffle = new CombiningShuffle(context, this.aggregation.cells, sizes, (rows) =>
+    this.shuffle = new CombiningShuffle(context, this.aggregation.cells, layout, (rows) =>
       this.held.add(rows),
     );
   }

@@ -1,16 +1,20 @@
 import { show } from "../../../src/arguments.js";
+import { builtIn } from "../../../src/built-in.js";
 import { allGather, barrier } from "../../comm/collectives.js";
-import type { Comm } from "../../comm/comm.js";
 import { Forest } from "../../containers/forest.js";
 import { KeyList } from "../../containers/key-list.js";
-import { KeyTable } from "../../containers/key-table.js";
 import { Shuffle } from "../../containers/shuffle.js";
 import { RunError } from "../../run-error.js";
-import { valuesOf, type Vector, zip } from "../../wire/vector.js";
+import { keysAt } from "../../spill/spread.js";
+import { indicesFrom, type Lane, numbersOf, type Vector, zip } from "../../wire/vector.js";
+import type { StateCell } from "../aggregators/cells.js";
+import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
-import { cursorOver, type LocalStore, type OpenPart } from "./store.js";
+import { layoutFor, States } from "./states.js";
+import { cursorOver, type LocalStore, type OpenPart, SCAN_ITEMS } from "./store.js";
 
 const BATCH_KEYS = 4096;
+const SENT_KEYS = 2 ** 15;
 
 function notAnEdge(item: unknown): never {
   throw new RunError(
@@ -19,10 +23,28 @@ function notAnEdge(item: unknown): never {
   );
 }
 
-function keyListOf(keys: readonly unknown[]): KeyList {
+function keyListOf(keys: Lane): KeyList {
+  if (keys instanceof Int32Array) return KeyList.ofIntegers(keys);
   const list = new KeyList();
-  for (const key of keys) list.add(key);
+  for (let at = 0; at < keys.length; at++) list.add(keys[at]);
   return list;
+}
+
+/** Edges on their way into a forest. */
+class Edges {
+  readonly ends = new KeyList();
+
+  constructor(readonly forest = new Forest()) {}
+
+  add(from: unknown, to: unknown): void {
+    this.ends.add(from);
+    if (this.ends.add(to) >= BATCH_KEYS) this.flush();
+  }
+
+  flush(): void {
+    this.forest.addEdges(this.ends);
+    this.ends.clear();
+  }
 }
 
 /**
@@ -31,82 +53,90 @@ function keyListOf(keys: readonly unknown[]): KeyList {
  * graph, which every rank contracts for itself.
  */
 export class ComponentsStore implements LocalStore {
-  private edges = new Forest();
-  private readonly owned = new KeyTable();
-  private readonly labels: unknown[] = [];
-  private readonly links = new Forest();
+  private edges = new Edges();
+  private readonly links = new Edges();
+  /** The vertices that this rank owns, each with a label from one of the ranks. */
+  private readonly owned: Array<{ vertices: KeyList; labels: Lane }> = [];
   private smallestLinked: Int32Array = new Int32Array(0);
 
-  constructor(private readonly comm: Comm) {}
+  constructor(private readonly context: Context) {}
 
   inlet(): Operator {
-    const ends = new KeyList();
-    const close = (): void => {
-      this.edges.addEdges(ends);
-      ends.clear();
-    };
     return {
-      close,
-      emit(code, edge) {
-        const list = code.bind("ends", ends);
-        code.line(`if (typeof ${edge} !== "object" || !(${edge}?.length >= 2)) ${code.bind("refuse", notAnEdge)}(${edge});`);
-        code.line(`${list}.add(${edge}[0]);`);
-        code.line(
-          `if (${list}.add(${edge}[1]) >= ${BATCH_KEYS}) ${code.bind("contract", close)}();`,
-        );
+      close: () => this.edges.flush(),
+      emit: (code, edge) => {
+        const refuse = code.bind("refuse", notAnEdge);
+        code.line(`if (typeof ${edge} !== "object" || !(${edge}?.length >= 2)) ${refuse}(${edge});`);
+        code.line(`${code.bind("store", this)}.edges.add(${edge}[0], ${edge}[1]);`);
       },
     };
   }
 
   async seal(): Promise<void> {
-    await this.sendLabels();
-    const { keys } = this.links.table;
+    await this.meetLabels();
+    const { forest } = this.links;
+    const { keys } = forest.table;
     const found: unknown[] = [];
-    this.links.smallest().forEach((least, slot) => {
+    forest.smallest().forEach((least, slot) => {
       if (least !== slot) found.push(keys.keyAt(slot), keys.keyAt(least));
     });
-    this.links.addEdges(keyListOf(await allGather(this.comm, found)));
-    this.smallestLinked = this.links.smallest();
+    forest.addEdges(keyListOf(await allGather(this.context.comm, found)));
+    this.smallestLinked = forest.smallest();
   }
 
   parts(): OpenPart[] {
-    const { table } = this.links;
-    const read = (from: number, to: number): Vector => {
-      const labels = this.labels.slice(from, to);
-      table.slotsOf(keyListOf(labels), false).forEach((slot, at) => {
-        if (slot >= 0) labels[at] = table.keys.keyAt(this.smallestLinked[slot]);
-      });
-      return zip(this.owned.keys.keysAt(from, to), labels);
+    const { table } = this.links.forest;
+    const read = (index: number): Vector => {
+      const { vertices, labels } = this.owned[index];
+      const slots = table.slotsOf(keyListOf(labels), false);
+      const smallest: unknown[] = [];
+      for (let at = 0; at < slots.length; at++)
+        smallest.push(slots[at] < 0 ? labels[at] : table.keys.keyAt(this.smallestLinked[slots[at]]));
+      return zip(vertices.keysAt(0, vertices.length), smallest);
     };
-    return [{ index: this.comm.rank, cursor: cursorOver(this.owned.size, read) }];
+    return [{ index: this.context.comm.rank, cursor: cursorOver(this.owned.length, read, 1) }];
   }
 
-  private async sendLabels(): Promise<void> {
-    const { comm, labels } = this;
-    const shuffle = new Shuffle(comm, ({ keys, lanes }) => {
-      const arrived = valuesOf(lanes[0]);
-      const met = new KeyList();
-      const slots = this.owned.slotsOf(keys, true);
-      for (let at = 0; at < slots.length; at++) {
-        if (slots[at] === labels.length) labels.push(arrived[at]);
-        else if (labels[slots[at]] !== arrived[at]) {
-          met.add(labels[slots[at]]);
-          met.add(arrived[at]);
-        }
-      }
-      this.links.addEdges(met);
-    });
-    const { keys } = this.edges.table;
-    const smallest = this.edges.smallest();
-    this.edges = new Forest();
-    for (let from = 0, to; from < keys.length; from = to) {
-      to = Math.min(keys.length, from + shuffle.batchRows);
-      const lane: unknown[] = [];
-      for (let slot = from; slot < to; slot++) lane.push(keys.keyAt(smallest[slot]));
-      shuffle.send({ keys: keys.slice(from, to), lanes: [lane] });
-      await comm.pace();
-    }
+  /** Keeps one of each vertex's labels, and links the others to it. */
+  private labelCell(): StateCell {
+    let [lastKept, lastOther]: unknown[] = [];
+    const merge = (kept: unknown, other: unknown): unknown => {
+      const isKnown = kept === other || (kept === lastKept && other === lastOther);
+      if (!isKnown) this.links.add((lastKept = kept), (lastOther = other));
+      return kept;
+    };
+    return { kind: "state", add: merge, merge, adder: builtIn.first, merger: builtIn.first };
+  }
+
+  private async meetLabels(): Promise<void> {
+    const { comm, memory } = this.context;
+    const layout = layoutFor(comm);
+    const met = new States(memory, [this.labelCell()], layout);
+    const shuffle = new Shuffle(comm, (rows) => met.add(rows), { partitions: layout.partitions });
+    await this.sendLabels(shuffle);
     await barrier(comm);
     shuffle.channel.close();
+    for (const { table, states } of met.merged()) {
+      for (let from = 0; from < table.size; from += SCAN_ITEMS) {
+        const to = Math.min(table.size, from + SCAN_ITEMS);
+        const labels = states[0].slice(from, to) as unknown[];
+        const vertices = keysAt(table.keys, indicesFrom(from, to));
+        this.owned.push({ vertices, labels: numbersOf(labels) ?? labels });
+      }
+      await comm.pace();
+    }
+    this.links.flush();
+  }
+
+  private async sendLabels(shuffle: Shuffle): Promise<void> {
+    const { keys } = this.edges.forest.table;
+    const smallest = this.edges.forest.smallest();
+    this.edges = new Edges();
+    for (let from = 0, to; from < keys.length; from = to) {
+      to = Math.min(keys.length, from + Math.min(SENT_KEYS, shuffle.batchRows));
+      const labels = keysAt(keys, smallest.subarray(from, to)).keysAt(0, to - from);
+      shuffle.send({ keys: keys.slice(from, to), lanes: [labels] });
+      await this.context.comm.pace();
+    }
   }
 }

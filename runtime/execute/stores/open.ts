@@ -27,7 +27,7 @@ function create(context: Context, id: StoreId): LocalStore {
     case "hold":
       return new HoldStore(context, spec);
     case "components":
-      return new ComponentsStore(comm);
+      return new ComponentsStore(context);
     case "top":
       return new TopStore(comm, spec);
     case "write":

@@ -1,4 +1,5 @@
 import { ownerOf } from "../../containers/owners.js";
+import type { Comm } from "../../comm/comm.js";
 import type { KeyedRows } from "../../containers/shuffle.js";
 import type { Memory } from "../../spill/memory.js";
 import type { Table } from "../../spill/overflow.js";
@@ -15,6 +16,19 @@ export interface Layout {
   readonly size: number;
   readonly partitions: number;
   readonly waitingRows: number;
+}
+
+/** What a key is taken to cost in a combiner. */
+const KEY_BYTES = 32;
+const PARTITIONS = +(process.env.PT ?? 64);
+/** Combiners' worth of rows that may wait before any are merged. */
+const WAITING_TABLES = 8;
+
+/** With the number of keys that a combiner may hold. */
+export function layoutFor({ rank, size, budget }: Comm): Layout & { readonly capacity: number } {
+  const capacity = Math.max(2, Math.floor(budget / KEY_BYTES));
+  const partitions = Math.min(PARTITIONS, 2 ** Math.ceil(Math.log2(1 + capacity / 1024)));
+  return { rank, size, partitions, capacity, waitingRows: WAITING_TABLES * capacity };
 }
 
 /** For rows in any order. */

@@ -42,6 +42,7 @@ export interface Scanners {
   markWide(cells: number, count: number): void;
   markLineEnds(cells: number, count: number, numbers: number): void;
   parseNumbers(cells: number, count: number, numbers: number, marks: number): number;
+  unsnappy(from: number, inputEnd: number, start: number, end: number): number;
   intern(words: number, cells: number, count: number, ids: number): number;
 }
 

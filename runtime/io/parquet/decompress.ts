@@ -2,27 +2,10 @@ import { createRequire } from "node:module";
 import * as zlib from "node:zlib";
 import type { CompressionCodec } from "hyparquet";
 import { Unsupported } from "./library.js";
+import { unsnappy } from "./snappy.js";
 
-type Decompress = (bytes: Uint8Array, length: number) => Uint8Array;
-
-let snappy: Decompress | undefined;
-
-function unsnappy(bytes: Uint8Array, length: number): Uint8Array {
-  // The library believes the length that it is given, and would pad a short page with old bytes.
-  let stated = 0;
-  for (let at = 0; at === 0 || bytes[at - 1] > 127; at++) stated += (bytes[at] & 127) * 128 ** at;
-  if (stated !== length) throw new Error("a page does not have the length that its header gives");
-  snappy ??= (
-    createRequire(import.meta.url)("hysnappy") as typeof import("hysnappy")
-  ).snappyUncompressor();
-  try {
-    return snappy(bytes, length);
-  } catch (error) {
-    // A damaged page may have made it write anywhere in its own memory.
-    snappy = undefined;
-    throw error;
-  }
-}
+type Room = (length: number) => Uint8Array;
+type Decompress = (bytes: Uint8Array, length: number, room: Room) => Uint8Array;
 
 let zstd: ((bytes: Uint8Array, options?: zlib.ZlibOptions) => Uint8Array) | undefined = (
   zlib as { zstdDecompressSync?: typeof zlib.gunzipSync }
@@ -55,8 +38,9 @@ export function checkCodec(codec: CompressionCodec): void {
   throw new Unsupported(`it is compressed with ${codec}. Write it with snappy, gzip or zstd`);
 }
 
-export function decompress(codec: CompressionCodec, bytes: Uint8Array, length: number): Buffer {
-  const page = length === 0 ? bytes.subarray(0, 0) : codecs[codec]!(bytes, length);
+/** The result may be in an array that `room` gave. */
+export function decompress(codec: CompressionCodec, bytes: Uint8Array, length: number, room: Room = (size) => new Uint8Array(size)): Buffer {
+  const page = length === 0 ? bytes.subarray(0, 0) : codecs[codec]!(bytes, length, room);
   if (page.length !== length) {
     throw new Error("a page does not have the length that its header gives");
   }

@@ -7,15 +7,17 @@ import type * as Delta from "hyparquet/src/delta.js";
 import type * as Encoding from "hyparquet/src/encoding.js";
 import type * as Metadata from "hyparquet/src/metadata.js";
 import type * as Plain from "hyparquet/src/plain.js";
+import type * as Snappy from "hyparquet/src/snappy.js";
 
 type Library = typeof Column &
   typeof Convert &
   typeof Delta &
   typeof Encoding &
   typeof Metadata &
-  typeof Plain;
+  typeof Plain &
+  typeof Snappy;
 
-const MODULES = ["column", "convert", "delta", "encoding", "metadata", "plain"];
+const MODULES = ["column", "convert", "delta", "encoding", "metadata", "plain", "snappy"];
 let loaded: Library | undefined;
 
 /** Loaded on first use, so that other programs do not wait for it. */

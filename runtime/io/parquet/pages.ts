@@ -96,13 +96,14 @@ export class Pages {
       this.entries = new Entries(decompress(codec, body, length), count, this);
       return undefined;
     }
-    if (type === "DATA_PAGE") return this.decodeV1(header, decompress(codec, body, length));
+    const room = (size: number): Uint8Array => this.scratch.bytes(size);
+    if (type === "DATA_PAGE") return this.decodeV1(header, decompress(codec, body, length, room));
     if (type !== "DATA_PAGE_V2") return undefined;
     const own = header.data_page_header_v2!;
     const middle = own.repetition_levels_byte_length;
     const end = middle + own.definition_levels_byte_length;
     const used = own.is_compressed === false ? "UNCOMPRESSED" : codec;
-    const values = decompress(used, body.subarray(end), length - end);
+    const values = decompress(used, body.subarray(end), length - end, room);
     const [repetitions, definitions] = [body.subarray(0, middle), body.subarray(middle, end)];
     return this.page(own.num_values, own.encoding, repetitions, definitions, values);
   }

@@ -30,8 +30,13 @@ export class Scratch {
     return new Float64Array(this.reserve(3, 8 * count), 0, count);
   }
 
+  bytes(count: number): Uint8Array {
+    return new Uint8Array(this.reserve(4, count), 0, count);
+  }
+
   private reserve(slot: number, bytes: number): ArrayBuffer {
-    if (!(this.buffers[slot]?.byteLength >= bytes)) this.buffers[slot] = new ArrayBuffer(bytes);
+    if (!(this.buffers[slot]?.byteLength >= bytes))
+      this.buffers[slot] = new ArrayBuffer(Math.ceil(1.1 * bytes));
     return this.buffers[slot];
   }
 }

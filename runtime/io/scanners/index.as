@@ -6,3 +6,4 @@ export { scanJson, joinValues } from "./json";
 export { markLineEnds, scanLines, scanPieces } from "./lines";
 export { parseNumbers } from "./numbers";
 export { intern } from "./words";
+export { unsnappy } from "./snappy";

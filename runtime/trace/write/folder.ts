@@ -8,6 +8,7 @@ import type { Engine } from "../../tracer.js";
 export type TraceFile = readonly [name: string, contents: () => string];
 
 const MANIFEST = ".rankflow-trace";
+const MANIFEST_HEAD = "rankflow-trace 1\n";
 const OWN_NAMES = ["report.html", "trace.json", "projections"];
 /** A manifest that has been edited still cannot name anything else. */
 const LISTABLE = /^(report\.html|trace\.json|projections\/[\w-]+\.(sts|\d+\.log))$/;
@@ -98,7 +99,7 @@ export class TraceFolder {
     } catch (cause) {
       if (cause instanceof RunError) throw cause;
       throw new RunError(
-        "CANNOT_WRITE_TRACE",
+        "UNWRITABLE_TRACE",
         `trace: cannot use ${directory}: ${reasonOf(cause)}. Name a directory that you can write to.`,
         { cause },
       );
@@ -136,7 +137,7 @@ export class TraceFolder {
     fs.mkdirSync(path, { recursive: true });
     if (strangerIn(path)) return false;
     try {
-      fs.writeFileSync(join(path, MANIFEST), "", { flag: "wx" });
+      fs.writeFileSync(join(path, MANIFEST), MANIFEST_HEAD, { flag: "wx" });
       return true;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === "EEXIST") return false;

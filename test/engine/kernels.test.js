@@ -1,0 +1,128 @@
+// The loops over typed arrays, each against the plainest way to the same answer.
+import assert from "node:assert/strict";
+import fc from "fast-check";
+import { snappyCompressor } from "hysnappy";
+import { snappyUncompress } from "hyparquet/src/snappy.js";
+import { test } from "uvu";
+import { placeTargets } from "../../build/runtime/containers/columns.js";
+import { DenseIndex, NO_SPAN, spanWith } from "../../build/runtime/containers/dense-index.js";
+import { KeyList } from "../../build/runtime/containers/key-list.js";
+import { groupByOwner, ownerOf } from "../../build/runtime/containers/owners.js";
+import { Ladder } from "../../build/runtime/execute/stores/sorting/ladder.js";
+import { sortNumbers } from "../../build/runtime/execute/stores/sorting/number-sort.js";
+import { unsnappy } from "../../build/runtime/io/parquet/snappy.js";
+import { scatter } from "../../build/runtime/wire/scatter.js";
+import { arrayOf, indicesFrom, pick, zip } from "../../build/runtime/wire/vector.js";
+
+const holds = (...parts) =>
+  fc.assert(fc.property(...parts), { numRuns: 300, seed: Number(process.env.SEED ?? 1) });
+const listOf = (item, maxLength, minLength = 0) =>
+  fc.array(item, { minLength, maxLength, size: "max" });
+const rising = (a, b) => (a < b ? -1 : a > b ? 1 : 0);
+const number = fc.oneof(
+  fc.double({ noNaN: true }),
+  fc.integer({ min: -9, max: 9 }),
+  fc.integer().map((value) => value / 7),
+);
+
+function keyListOf(keys) {
+  const list = new KeyList();
+  for (const key of keys) list.add(key);
+  return list;
+}
+
+test("a dense index numbers its keys in rising order, and finds no other", () => {
+  const least = fc.constantFrom(0, -70, -(2 ** 31), 2 ** 31 - 201);
+  const steps = listOf(fc.nat(200), 600, 1);
+  holds(least, steps, fc.boolean(), (first, offsets, isFull) => {
+    const keys = offsets.map((offset, at) => first + (isFull ? at % 201 : offset));
+    const codes = Int32Array.from(keys);
+    const index = new DenseIndex(spanWith(NO_SPAN, codes), [codes]);
+    const distinct = [...new Set(keys)].sort(rising);
+    assert.deepEqual([...index.keys.keysAt(0, index.size)], distinct);
+    const near = Array.from({ length: 300 }, (_, at) => first - 40 + at);
+    const asked = [...near, 2 ** 31 - 1, -(2 ** 31), "1", 0.5, [first]];
+    const expected = asked.map((key) => distinct.indexOf(key));
+    assert.deepEqual([...index.slotsOf(keyListOf(asked))], expected);
+  });
+});
+
+test("rows are grouped by owner in the order in which they came", () => {
+  holds(listOf(fc.integer(), 200), fc.constantFrom(1, 3, 128, 4096, 5000), (codes, size) => {
+    const { order, starts } = groupByOwner(Int32Array.from(codes), size);
+    const owner = (at) => ownerOf(codes[at], size);
+    assert.deepEqual([...order], [...codes.keys()].sort((a, b) => owner(a) - owner(b)));
+    order.forEach((row, at) => assert.ok(starts[owner(row)] <= at && at < starts[owner(row) + 1]));
+  });
+});
+
+test("chosen keys keep their contents, whatever their lengths", () => {
+  const key = fc.oneof(fc.integer(), fc.string({ maxLength: 12 }), listOf(fc.integer(), 3));
+  holds(listOf(key, 40, 1), listOf(fc.nat(), 60), (keys, choices) => {
+    const indices = Int32Array.from(choices, (choice) => choice % keys.length);
+    const chosen = KeyList.fromLanes(keyListOf(keys).toLanes(indices));
+    assert.deepEqual([...chosen.keysAt(0, indices.length)], [...indices].map((at) => keys[at]));
+  });
+});
+
+test("scattering rows by target is picking them in that order", () => {
+  holds(listOf(fc.nat(5), 50), (targets) => {
+    const ids = indicesFrom(0, targets.length);
+    const rows = zip(ids, Float64Array.from(ids), [...ids].map(String));
+    const order = [...ids].sort((a, b) => targets[a] - targets[b]);
+    const expected = order.map((id) => [id, id, String(id)]);
+    const places = Int32Array.from(targets);
+    placeTargets(places, 6);
+    assert.deepEqual(arrayOf(scatter(rows, places)), expected);
+    assert.deepEqual(arrayOf(pick(rows, Int32Array.from(order))), expected);
+  });
+});
+
+test("a ladder counts the rungs below a number, and stops at each that is one", () => {
+  holds(listOf(number, 20), listOf(number, 60), (rungs, others) => {
+    const ladder = new Ladder(Float64Array.from(rungs.sort(rising)));
+    const numbers = Float64Array.from([...others, ...rungs]);
+    const [counts, stops] = [new Int32Array(numbers.length), []];
+    for (let at = 0; (at = ladder.countBelow(numbers, counts, at)) < numbers.length; at++)
+      stops.push(at);
+    const below = (value) => rungs.filter((rung) => rung < value).length;
+    assert.deepEqual([...counts], [...numbers].map(below));
+    assert.deepEqual(stops, [...numbers.keys()].filter((at) => rungs.includes(numbers[at])));
+  });
+});
+
+test("numbers are sorted stably", () => {
+  holds(listOf(number, 500), fc.nat(30), (numbers, skipped) => {
+    const from = Math.min(skipped, numbers.length);
+    const entries = { digits: Float64Array.from(numbers), order: indicesFrom(0, numbers.length) };
+    sortNumbers(entries, from, numbers.length);
+    const rows = [...numbers.keys()];
+    const sorted = rows.slice(from).sort((a, b) => rising(numbers[a], numbers[b]));
+    assert.deepEqual([...entries.order], [...rows.slice(0, from), ...sorted]);
+  });
+});
+
+test("snappy gives what went in, and damage gives an error or what another decoder gives", () => {
+  const compress = snappyCompressor();
+  const run = fc.tuple(fc.string({ minLength: 1, maxLength: 90, size: "max" }), fc.nat(40));
+  const room = (length) => new Uint8Array(length);
+  holds(listOf(run, 12, 1), fc.nat(), fc.nat(255), (runs, place, byte) => {
+    const text = runs.map(([part, times]) => part.slice(times) + part.slice(0, times).repeat(times));
+    const bytes = new Uint8Array(Buffer.from(`.${text.join("")}`));
+    const packed = compress(bytes).slice();
+    assert.deepEqual(unsnappy(packed, bytes.length, room), bytes);
+    assert.throws(() => unsnappy(packed.subarray(0, -1), bytes.length, room));
+    packed[place % packed.length] = byte;
+    let found;
+    try {
+      found = unsnappy(packed, bytes.length, room);
+    } catch (error) {
+      return assert.match(error.message, /^a page/);
+    }
+    const expected = room(bytes.length);
+    snappyUncompress(packed, expected);
+    assert.deepEqual(found, expected);
+  });
+});
+
+test.run();

@@ -53,4 +53,15 @@ for (const keys of [9_000, 100_003]) {
   }
 }
 
+// A state that starts as numbers and stops being so at its owner.
+const labelled = R.pipe(
+  R.range(0, 40_000),
+  R.groupBy((at) => at % 10_000, (): { count: number; size: number | string } => ({ count: 1, size: 0 })),
+  R.reduce((a, b) => ({ count: a.count + b.count, size: a.count + b.count > 3 ? "large" : 0 })),
+  R.collect,
+);
+assert.deepEqual(
+  new Map(await run(labelled, { ranks: 2, bufferBytes: 1 << 16 })),
+  new Map(all.slice(0, 10_000).map((key) => [key, { count: 4, size: "large" }])),
+);
 console.log("agreed");

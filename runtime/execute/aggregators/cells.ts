@@ -1,7 +1,7 @@
 // An aggregator as columns of state, one for each cell, and a way to read results off them.
 import type { AggregatorSpec } from "../../../src/aggregator.js";
 import type { Handler } from "../../../src/handler.js";
-import { type Lane, Shaped, type Vector } from "../../wire/vector.js";
+import { Shaped, valuesOf, type Vector } from "../../wire/vector.js";
 import { blaming } from "../blame.js";
 import { distinctFold } from "./distinct-count.js";
 import { extremeFold, type Fold, topFold, varianceFold } from "./folds.js";
@@ -26,6 +26,8 @@ export interface StateCell {
   readonly merge: (left: never, right: never) => unknown;
   readonly adder: Handler;
   readonly merger: Handler;
+  /** Whether `merge` is no more than a call of `merger`, so that its summary holds. */
+  readonly mergesByHandler?: boolean;
 }
 
 export type Cell = NumberCell | StateCell;
@@ -33,7 +35,7 @@ export type Cell = NumberCell | StateCell;
 export interface Aggregation {
   readonly cells: readonly Cell[];
   /** The results for `length` keys, from one lane of states for each cell. */
-  read(states: readonly Lane[], length: number): Vector;
+  read(states: readonly Vector[], length: number): Vector;
   /** The result for no items. */
   empty(): unknown;
 }
@@ -59,7 +61,7 @@ function folding<S, V>(of: Handler, fold: Fold<S, V>): Aggregation {
   const first = (value: V, item: unknown): S => add(fold.zero(), value, item);
   return {
     cells: [{ kind: "state", of, numeric, takesItem, first, add, merge, adder: of, merger: of }],
-    read: ([states]) => Array.from(states as ArrayLike<S>, (state) => fold.finish(state)),
+    read: ([states]) => Array.from(valuesOf(states) as ArrayLike<S>, (state) => fold.finish(state)),
     empty: () => fold.finish(fold.zero()),
   };
 }
@@ -90,13 +92,13 @@ export function aggregationOf(spec: AggregatorSpec): Aggregation {
       return {
         cells: [{ kind: "sum", of: spec.of }, { kind: "sum" }],
         read: ([sums, counts]) =>
-          (sums as Float64Array).map((sum, at) => sum / (counts[at] as number)),
+          (sums as Float64Array).map((sum, at) => sum / (counts as Float64Array)[at]),
         empty: () => NaN,
       };
     case "reduce": {
       const add = combineOf(spec.combine);
       return single(
-        { kind: "state", add, merge: add, adder: spec.combine, merger: spec.combine },
+        { kind: "state", add, merge: add, adder: spec.combine, merger: spec.combine, mergesByHandler: true },
         () => undefined,
       );
     }
@@ -123,6 +125,7 @@ export function aggregationOf(spec: AggregatorSpec): Aggregation {
           merge: combineOf(spec.merge),
           adder: spec.add,
           merger: spec.merge,
+          mergesByHandler: true,
         },
         zero,
       );

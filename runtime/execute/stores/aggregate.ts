@@ -1,6 +1,6 @@
 import type { Into, Store } from "../../../src/plan/plan.js";
 import { Overflow } from "../../spill/overflow.js";
-import { type Vector, zip } from "../../wire/vector.js";
+import { copyOf, type Vector, zip } from "../../wire/vector.js";
 import { type Aggregation, aggregationOf } from "../aggregators/cells.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
@@ -72,7 +72,7 @@ export class AggregateStore implements LocalStore {
       for (let from = 0; from < table.size; from += SCAN_ITEMS) {
         const to = Math.min(table.size, from + SCAN_ITEMS);
         const keys = this.spec.keysUnread ? new Int32Array(to - from) : table.keys.keysAt(from, to);
-        const lanes = states.map((lane) => lane.slice(from, to));
+        const lanes = states.map((lane) => copyOf(lane, from, to));
         yield zip(keys, this.aggregation.read(lanes, to - from));
       }
     }

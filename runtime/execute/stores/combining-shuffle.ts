@@ -4,7 +4,7 @@ import { barrier } from "../../comm/collectives.js";
 import type { Comm } from "../../comm/comm.js";
 import { type KeyedRows, Shuffle } from "../../containers/shuffle.js";
 import { type Leg, legsFrom } from "../../transport/routes.js";
-import { valuesOf } from "../../wire/vector.js";
+import { isNumeric } from "../../wire/vector.js";
 import type { Cell } from "../aggregators/cells.js";
 import type { Context } from "../context.js";
 import { Partition } from "./partition.js";
@@ -52,10 +52,10 @@ class Stop {
       return this.comm.relieve();
     }
     const { held, capacity } = this;
-    held.waiting.push({ keys, lanes: lanes.map(valuesOf), from: 0, to: keys.length });
+    held.waiting.push({ keys, lanes, from: 0, to: keys.length });
     held.mergeWaiting();
     this.rows += keys.length;
-    if (!lanes.every(ArrayBuffer.isView)) this.objectBytes += bytes;
+    if (!lanes.every(isNumeric)) this.objectBytes += bytes;
     if (held.table.size < capacity && this.objectBytes < this.comm.budget) return;
     if (this.rows < WORTHWHILE * held.table.size) this.rowsToPass = RESPITE * capacity;
     this.flush();

@@ -6,7 +6,7 @@ import { KeyList } from "../../containers/key-list.js";
 import { Shuffle } from "../../containers/shuffle.js";
 import { RunError } from "../../run-error.js";
 import { keysAt } from "../../spill/spread.js";
-import { indicesFrom, type Lane, numbersOf, type Vector, zip } from "../../wire/vector.js";
+import { arrayOf, copyOf, indicesFrom, type Lane, numbersOf, type Vector, zip } from "../../wire/vector.js";
 import type { StateCell } from "../aggregators/cells.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
@@ -119,7 +119,7 @@ export class ComponentsStore implements LocalStore {
     for (const { table, states } of met.merged()) {
       for (let from = 0; from < table.size; from += SCAN_ITEMS) {
         const to = Math.min(table.size, from + SCAN_ITEMS);
-        const labels = states[0].slice(from, to) as unknown[];
+        const labels = arrayOf(copyOf(states[0], from, to));
         const vertices = keysAt(table.keys, indicesFrom(from, to));
         this.owned.push({ vertices, labels: numbersOf(labels) ?? labels });
       }

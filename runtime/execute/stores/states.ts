@@ -4,7 +4,7 @@ import type { KeyedRows } from "../../containers/shuffle.js";
 import type { Memory } from "../../spill/memory.js";
 import type { Table } from "../../spill/overflow.js";
 import { keysAt, type Sided, weighRows } from "../../spill/spread.js";
-import { indicesFrom, isNumeric, valuesOf } from "../../wire/vector.js";
+import { copyOf, indicesFrom, isNumeric } from "../../wire/vector.js";
 import type { Cell } from "../aggregators/cells.js";
 import { weighTable } from "./grouping.js";
 import { Partition } from "./partition.js";
@@ -20,7 +20,7 @@ export interface Layout {
 
 /** What a key is taken to cost in a combiner. */
 const KEY_BYTES = 32;
-const PARTITIONS = +(process.env.PT ?? 64);
+const PARTITIONS = 64;
 /** Combiners' worth of rows that may wait before any are merged. */
 const WAITING_TABLES = 8;
 
@@ -66,10 +66,9 @@ export class States implements Table {
   }
 
   add(rows: KeyedRows): void {
-    const { keys } = rows;
+    const { keys, lanes } = rows;
     const { codes, length } = keys;
     const { rank, size, partitions } = this.layout;
-    const lanes = rows.lanes.map((lane) => (isNumeric(lane) ? lane : valuesOf(lane)));
     for (let from = 0, to: number; from < length; from = to) {
       const cell = ownerOf(codes[from], size * partitions);
       to = from + 1;
@@ -82,7 +81,7 @@ export class States implements Table {
       partition.waiting.push({ keys, lanes, from, to });
     }
     this.waitingRows += length;
-    this.waitingBytes += weighRows(this.memory, { keys, lanes });
+    this.waitingBytes += weighRows(this.memory, rows);
     // Objects would weigh on the heap while they waited.
     const mayWait = lanes.every(isNumeric) && this.waitingBytes < this.memory.limit / 16;
     if (mayWait && this.waitingRows <= this.nextLook) return;
@@ -113,7 +112,7 @@ export class States implements Table {
       for (let from = 0; from < table.size; from += SCAN_ITEMS) {
         const to = Math.min(table.size, from + SCAN_ITEMS);
         const keys = keysAt(table.keys, indicesFrom(from, to));
-        yield [{ keys, lanes: states.map((lane) => lane.slice(from, to)) }, 0];
+        yield [{ keys, lanes: states.map((lane) => copyOf(lane, from, to)) }, 0];
       }
     }
   }

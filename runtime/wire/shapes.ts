@@ -7,8 +7,10 @@ export type Shape = readonly string[] | number;
 export interface ShapeCode {
   /** The items whose parts are in `columns`. */
   join(columns: readonly ArrayLike<unknown>[], length: number): unknown[];
-  /** The inverse, or undefined unless every item is plain and has just this shape, or is `known` to. */
-  split(items: ArrayLike<unknown>, known?: boolean): unknown[][] | undefined;
+  /** The inverse, or undefined unless every item is plain and has just this shape. */
+  split(items: ArrayLike<unknown>): unknown[][] | undefined;
+  /** As `split`, for the first of some items that have this shape, if all their parts are numbers. */
+  numbers(items: ArrayLike<unknown>, length: number): Float64Array[] | undefined;
 }
 
 /** An object or array literal. A literal `"__proto__":` would set the prototype; a computed one does not. */
@@ -59,12 +61,20 @@ function generate(shape: Shape): ShapeCode {
       )};
       return items;
     },
-    split(items, known) {
+    split(items) {
       ${columns.map((column) => `const ${column} = new Array(items.length);`).join(" ")}
       for (let i = 0; i < items.length; i++) {
         const item = items[i];
-        if (!known && !(${fits})) return undefined;
+        if (!(${fits})) return undefined;
         ${keys.map((key, at) => `c${at}[i] = item[${key}];`).join(" ")}
+      }
+      return [${columns}];
+    },
+    numbers(items, length) {
+      ${columns.map((column) => `const ${column} = new Float64Array(length);`).join(" ")}
+      for (let i = 0; i < length; i++) {
+        const item = items[i];
+        ${keys.map((key, at) => `if (typeof item[${key}] !== "number") return undefined; c${at}[i] = item[${key}];`).join(" ")}
       }
       return [${columns}];
     },

@@ -2,13 +2,14 @@ import type { Into } from "../../../src/plan/plan.js";
 import { grown } from "../../containers/columns.js";
 import { KeyTable } from "../../containers/key-table.js";
 import type { Shuffle } from "../../containers/shuffle.js";
-import { codeFor, keysOf, literal, type Shape } from "../../wire/shapes.js";
-import { numbersOf, ones, Shaped, type Vector } from "../../wire/vector.js";
+import { keysOf, literal, type Shape } from "../../wire/shapes.js";
+import { ones, Shaped } from "../../wire/vector.js";
 import type { Memory } from "../../spill/memory.js";
 import { weighKeys } from "../../spill/spread.js";
 import type { Cell } from "../aggregators/cells.js";
 import type { Code } from "../code.js";
 import type { Operator } from "../operator.js";
+import { asLane, isLight, shapeInPlace } from "./in-place.js";
 import { SlotFinder } from "./slot-finder.js";
 
 /** Fewer rows a key than this, and looking keys up costs more than it saves. */
@@ -129,13 +130,16 @@ export class Combiner implements Operator {
     const isAllOnes = ({ kind, of }: Cell): boolean =>
       kind === "sum" && !of && this.rows === this.filled;
     const lanes = this.states.map((states, at) => {
-      if (Array.isArray(states)) return inColumns(states, this.shapes[at]);
+      if (Array.isArray(states)) return asLane(states, this.filled, this.shapes[at]);
       return isAllOnes(this.cells[at]) ? ones(this.filled) : states;
     });
     this.shuffle.send({ keys: table.keys, lanes });
     if (this.uncombinedFlushes > 0) table.keys.clear();
     else table.clear();
-    for (const states of this.states) if (Array.isArray(states)) states.length = 0;
+    // Records of numbers weigh little, and a long array that grew again would get fresh pages.
+    this.states.forEach((states, at) => {
+      if (Array.isArray(states) && !(lanes[at] instanceof Shaped)) states.length = 0;
+    });
     this.finder?.forget();
     this.texts.clear();
     this.filled = this.rows = 0;
@@ -148,28 +152,6 @@ export class Combiner implements Operator {
         this.states[at] = grown(states, limit, 1);
     });
   }
-}
-
-const isNumber = (value: unknown): boolean => typeof value === "number";
-
-const isLight = (state: unknown, shape: Shape | undefined): boolean =>
-  shape ? Object.values(state as object).every(isNumber) : isNumber(state);
-
-function inColumns(states: unknown[], shape: Shape | undefined): Vector {
-  if (!shape) return numbersOf(states) ?? states;
-  const columns = codeFor(shape).split(states, true)!;
-  return new Shaped(shape, columns.map((column) => numbersOf(column) ?? column), states.length);
-}
-
-/**
- * Where values and results are literals of one shape and the combine only reads them, the state is
- * our own copy, and each result is written into it. Then neither is ever allocated.
- */
-function shapeInPlace(cell: Cell, ofValue: Shape | undefined): Shape | undefined {
-  if (cell.kind !== "state" || cell.first) return undefined;
-  const { pure, shape } = cell.adder.summary ?? {};
-  const onlyReads = pure && cell.adder.use(0) !== "all";
-  return onlyReads && JSON.stringify(shape) === JSON.stringify(ofValue) ? shape : undefined;
 }
 
 function updated(

@@ -2,6 +2,7 @@
 // strings: handlers and every other value are bound to generated names.
 import type { Handler } from "../../src/handler.js";
 import { isUnused } from "../../src/summary.js";
+import type { KeyList } from "../containers/key-list.js";
 import { keysOf, literal, type Shape } from "../wire/shapes.js";
 import { notANumber } from "./blame.js";
 import { Facts, type RecordVariables, recordVariables, type WordVariables } from "./facts.js";
@@ -19,8 +20,8 @@ export class Code {
   readonly body: string[] = [];
   /** Set by an operator that can become full, so that the loop asks after each item. */
   stopsEarly = false;
-  /** In a traced run: writes the sampling of the key that the expression gives. */
-  onKey: ((expression: string) => void) | undefined;
+  /** In a traced run: writes the sampling of the key at the index that a variable has. */
+  onKey: ((keys: KeyList, index: string) => void) | undefined;
   private depth = 0;
   private names = 0;
 

@@ -86,7 +86,7 @@ export class Combiner implements Operator {
         if (shape === undefined) return code.line(`${state} = ${after};`);
         for (const key of keysOf(shape)) code.line(`${before}[${key}] = ${after}[${key}];`);
       });
-    if (this.into.key) code.onKey?.(`${code.bind("table", this.table)}.keys.keyAt(${slot})`);
+    if (this.into.key) code.onKey?.(this.table.keys, slot);
     code.line(`${self}.rows++;`);
     code.block(`if (${slot} < ${self}.filled)`, () => update(false));
     code.block("else", () => {
@@ -98,10 +98,13 @@ export class Combiner implements Operator {
   }
 
   slotOf(key: unknown): number {
+    if (this.uncombinedFlushes > 0) return this.table.keys.add(key);
+    return typeof key === "string" ? this.slotOfText(key) : this.table.slotOf(key);
+  }
+
+  private slotOfText(key: string): number {
     const { table, texts } = this;
-    if (this.uncombinedFlushes > 0) return table.keys.add(key);
-    if (typeof key !== "string" || table.size > MOST_TEXTS || key.length > LONGEST_TEXT)
-      return table.slotOf(key);
+    if (table.size > MOST_TEXTS || key.length > LONGEST_TEXT) return table.slotOf(key);
     let slot = texts.get(key);
     if (slot === undefined) texts.set(key, (slot = table.slotOf(key)));
     return slot;

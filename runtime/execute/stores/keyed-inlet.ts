@@ -21,8 +21,8 @@ export class KeyedInlet implements Operator {
   emit(code: Code, item: string): void {
     const { key, value } = this.handlers;
     const keys = code.bind("keys", this.keys);
-    code.line(`${keys}.add(${code.call(key!, item)});`);
-    code.onKey?.(`${keys}.keyAt(${keys}.length - 1)`);
+    const index = code.constant("index", `${keys}.add(${code.call(key!, item)})`);
+    code.onKey?.(this.keys, index);
     this.values.emit(code, value ? code.call(value, item) : item);
   }
 

@@ -165,13 +165,15 @@ export class StageMeter {
     code.tearDown.push(`${code.bind("counts", stopwatch.counts)}[${place}] += ${rows};`);
     code.line(`${rows}++;`);
     code.line(`if (${isTimed}) ${watch}.lap(${place});`);
-    code.onKey = (key) => {
+    code.onKey = (keys, index) => {
       const sample = this.keySample(step);
       if (!sample) return;
       const [left, name] = [code.fresh("left"), code.bind("sample", sample)];
       code.setUp.push(`let ${left} = ${name}.left;`);
       code.tearDown.push(`${name}.left = ${left};`);
-      code.line(`if (--${left} === 0) ${left} = ${name}.take(${key});`);
+      // V8 does not inline a proxy. Inlined, this would crowd out what runs for every row.
+      const take = new Proxy((at: number) => sample.take(keys.keyAt(at)), {});
+      code.line(`if (--${left} === 0) ${left} = ${code.bind("take", take)}(${index}) | 0;`);
     };
     const outer = this.emitting;
     this.emitting = place;

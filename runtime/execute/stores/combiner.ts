@@ -30,14 +30,14 @@ const LONGEST_TEXT = 64;
  * slot of its own.
  */
 export class Combiner implements Operator {
-  /** The loop reads and writes these four. */
+  /** The loop reads and writes these five. */
   filled = 0;
   rows = 0;
   limit: number;
+  uncombinedFlushes = 0;
   readonly states: Array<Float64Array | unknown[]>;
   private readonly table = new KeyTable();
   private readonly finder: SlotFinder | undefined;
-  private uncombinedFlushes = 0;
   /** By cell: the shape of its states, if they are updated in place. */
   private shapes: Array<Shape | undefined> = [];
   /** V8 has the hashes of strings at hand, and compares them faster than a loop can. */
@@ -57,9 +57,12 @@ export class Combiner implements Operator {
 
   emit(code: Code, item: string): void {
     const self = code.bind("combiner", this);
+    // Two calls, so that V8 can inline the short one even where the other is too long.
+    const slotOf = (key: string): string =>
+      `(${self}.uncombinedFlushes > 0 ? ${code.bind("keys", this.table.keys)}.add(${key}) : ${self}.slotOf(${key}))`;
     const slot =
-      this.finder?.emit(code, item, `${self}.slotOf`) ??
-      code.constant("slot", `${self}.filled > 0 ? 0 : ${self}.slotOf(0)`);
+      this.finder?.emit(code, item, slotOf) ??
+      code.constant("slot", `${self}.filled > 0 ? 0 : ${slotOf("0")}`);
     const value = this.into.value ? code.call(this.into.value, item) : item;
     const inputs = this.cells.map((cell) => {
       if (!cell.of) return cell.kind === "state" ? value : "1";
@@ -98,7 +101,6 @@ export class Combiner implements Operator {
   }
 
   slotOf(key: unknown): number {
-    if (this.uncombinedFlushes > 0) return this.table.keys.add(key);
     return typeof key === "string" ? this.slotOfText(key) : this.table.slotOf(key);
   }
 

@@ -26,24 +26,27 @@ function codeOf(part: string, words: readonly WordVariables[], memo: string): st
   );
 }
 
+/** From the source of a key to that of its slot. */
+type SlotOf = (key: string) => string;
+
 export class SlotFinder {
   private readonly memos: Array<{ forget(): void }> = [];
 
   constructor(private readonly key: Handler) {}
 
-  /** `slotOf` is the source of a function from a key to its slot. Gives the slot's variable. */
-  emit(code: Code, item: string, slotOf: string): string {
+  /** Gives the slot's variable. */
+  emit(code: Code, item: string, slotOf: SlotOf): string {
     const deciding = code.facts.wordDeciding(this.key, item);
     if (deciding) {
       const key = code.callExpression(this.key, code.facts.afresh(item));
-      return code.constant("slot", this.byWord(code, deciding, `${slotOf}(${key})`));
+      return code.constant("slot", this.byWord(code, deciding, slotOf(key)));
     }
     const key = code.call(this.key, item);
     const words = code.facts.words.slice(0, MAX_WORDS);
     const shape = code.facts.summaryOf(this.key)?.shape;
     const parts = typeof shape === "number" ? shape : (shape?.length ?? 0);
     if (parts > 0 && parts <= MAX_PARTS) return this.byParts(code, key, shape!, words, slotOf);
-    const lookUp = `${slotOf}(${key})`;
+    const lookUp = slotOf(key);
     const choices = words.map(
       (word) => `${key} === ${word.word} ? ${this.byWord(code, word, lookUp)} : `,
     );
@@ -66,7 +69,7 @@ export class SlotFinder {
     key: string,
     shape: Shape,
     words: readonly WordVariables[],
-    slotOf: string,
+    slotOf: SlotOf,
   ): string {
     const memo = new PartsMemo();
     this.memos.push(memo);
@@ -79,7 +82,7 @@ export class SlotFinder {
       code.constant("code", `${entries} ? (${codeOf(part, words, self)}) : 0`),
     );
     // The key is written out again, so that the handler's own never escapes and is never allocated.
-    const lookUp = `${slotOf}(${literal(shape, parts)})`;
+    const lookUp = slotOf(literal(shape, parts));
     const place = `${self}.placeOf(${[...codes, "0", "0"].slice(0, MAX_PARTS).join(", ")})`;
     return code.constant(
       "slot",

@@ -12,7 +12,7 @@ export interface Summary {
   readonly pure?: boolean;
   /** Set when its result is always a new array of this length, or a new record with these names. */
   readonly shape?: number | readonly string[];
-  /** Set when its result is a copy of its argument with these names, which take so much to work out. */
+  /** Set when its result is a copy of its first argument with these names, which take so much to work out. */
   readonly adds?: { readonly names: readonly string[]; readonly use: Use };
   /** It does nothing with its first argument but call `split` on it. */
   readonly onlySplits?: boolean;
@@ -26,6 +26,10 @@ export interface Summary {
     /** A letter that it takes for no separator. */
     readonly standIn: string;
     readonly trims: boolean;
+    /** The properties that lead from its argument to the line. */
+    readonly path: readonly string[];
+    /** Whether the words are strings, by their type. */
+    readonly givesText: boolean;
   };
 }
 

@@ -85,7 +85,7 @@ export function needFunction(lifting: Lifting, fn: FunctionNode): Need {
       summary?.adds
         ? [`return ${table}.adding(`, ...value, ", ", ...withoutSpread(project, fn), ");"]
         : ["return ", ...value, ";"];
-    need.splices.push(...spreadSplices(project, fn));
+    need.splices.push(...spreadSplices(fn));
     if (ts.isFunctionDeclaration(fn)) {
       entry.code = asStatements(fn, returned);
       markHoisted(lifting, need, entry, fn);

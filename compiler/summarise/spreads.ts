@@ -17,18 +17,19 @@ function worksAsArrow(fn: FunctionNode): boolean {
   return works;
 }
 
-/** The literal that the function gives, if that starts by spreading its only argument. */
+/** The literal that the function gives, if that starts by spreading its first argument. */
 export function extendingLiteral(
   project: Project,
   fn: FunctionNode,
 ): ts.ObjectLiteralExpression | undefined {
-  const [parameter, ...others] = parametersOf(fn);
+  const parameters = parametersOf(fn);
   const given = resultOf(fn);
   const literal = given && unwrap(given);
   if (!literal || !ts.isObjectLiteralExpression(literal) || literal.properties.length < 2)
     return undefined;
-  if (!parameter || others.length > 0 || parameter.initializer || !ts.isIdentifier(parameter.name))
-    return undefined;
+  const [parameter] = parameters;
+  if (!parameter || !ts.isIdentifier(parameter.name)) return undefined;
+  if (parameters.some(({ initializer }) => initializer)) return undefined;
   const [first] = literal.properties;
   const spreads =
     ts.isSpreadAssignment(first) &&

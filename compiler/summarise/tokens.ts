@@ -4,7 +4,7 @@
 import { ts } from "ts-morph";
 import type { Summary } from "../../src/summary.js";
 import { certainFunction, globalPath, referencesTo } from "../analysis/bindings.js";
-import { type FunctionNode, parametersOf, unwrap } from "../analysis/syntax.js";
+import { type FunctionNode, nameText, parametersOf, unwrap } from "../analysis/syntax.js";
 import type { Project } from "../project/project.js";
 import { separatorOf, soleExpression } from "./splits.js";
 import { usesOf } from "./uses.js";
@@ -92,16 +92,32 @@ function isOfStrings(checker: ts.TypeChecker, type: ts.Type): boolean {
   return isEmpty || (flags & (ts.TypeFlags.StringLike | ts.TypeFlags.Never)) !== 0;
 }
 
+/** The properties that lead from the parameter to `line`, if that is all that is done with it. */
+function pathTo(project: Project, line: ts.Expression, name: ts.BindingName): string[] | undefined {
+  const node = unwrap(line);
+  if (ts.isPropertyAccessExpression(node) && !ts.isOptionalChain(node)) {
+    const path = pathTo(project, node.expression, name);
+    return path && [...path, node.name.text];
+  }
+  if (ts.isIdentifier(name)) {
+    const references = referencesTo(project, name);
+    return references.length === 1 && references[0] === node ? [] : undefined;
+  }
+  const [only, ...others] = ts.isObjectBindingPattern(name) ? name.elements : [];
+  if (!only || others.length > 0 || only.dotDotDotToken || only.initializer) return undefined;
+  const [key, path] = [nameText(only.propertyName ?? only.name), pathTo(project, node, only.name)];
+  return key === undefined || !path ? undefined : [key, ...path];
+}
+
 /** For a function that is pure. */
 export function tokensOf(project: Project, fn: FunctionNode): Summary["tokens"] {
   const [parameter, ...others] = parametersOf(fn);
   const result = soleExpression(fn);
-  if (!result || !parameter || others.length > 0 || !ts.isIdentifier(parameter.name))
-    return undefined;
+  if (!result || !parameter || others.length > 0) return undefined;
   const { start, calls } = callsOf(result);
-  const references = referencesTo(project, parameter.name);
   const middle = calls.findIndex(({ name }) => name === "split" || name === "matchOrNone");
-  if (middle < 0 || references.length !== 1 || references[0] !== unwrap(start)) return undefined;
+  const path = middle < 0 ? undefined : pathTo(project, start, parameter.name);
+  if (!path) return undefined;
   const before = calls.slice(0, middle);
   const [changes, cut] = [before.map(changeOf), cutOf(calls[middle])];
   const trimmedAt = before.findLastIndex(({ name }) => name === "trim");
@@ -110,12 +126,13 @@ export function tokensOf(project: Project, fn: FunctionNode): Summary["tokens"] 
     (cut.at === SPACE || before.length === 0) &&
     changes.every((change) => change !== undefined) &&
     !before.some(({ name }, at) => at < trimmedAt && name.startsWith("replace")) &&
-    calls.slice(middle + 1).every((call) => seesOneWord(project, call)) &&
-    isOfStrings(project.checker, project.typeAt(result));
+    calls.slice(middle + 1).every((call) => seesOneWord(project, call));
   if (!isSound) return undefined;
   const standIn = STAND_INS.find((letter) => {
     const changed = changes.reduce((text, change) => change(text), letter);
     return changed.trim() !== "" && cut.keeps(changed);
   });
-  return standIn === undefined ? undefined : { separator: cut.at, standIn, trims: trimmedAt >= 0 };
+  if (standIn === undefined) return undefined;
+  const givesText = isOfStrings(project.checker, project.typeAt(result));
+  return { separator: cut.at, standIn, trims: trimmedAt >= 0, path, givesText };
 }

@@ -1,4 +1,5 @@
 import { codeFor } from "../wire/shapes.js";
+import { Texts } from "../wire/texts.js";
 import { arrayOf, pickIntegers, Shaped, valuesOf, type Vector, Words } from "../wire/vector.js";
 
 const MAX_WORDS = 2 ** 18;
@@ -70,6 +71,7 @@ export function concat(all: readonly Vector[]): Vector {
     const whole = pieces.every((piece) => piece instanceof Int32Array);
     return numbers(whole ? new Int32Array(length) : new Float64Array(length), pieces);
   }
+  if (pieces.every((piece) => piece instanceof Texts)) return Texts.concat(pieces);
   const like = pieces.find((piece) => piece instanceof Shaped || piece instanceof Words);
   const columnar =
     like && (like instanceof Shaped ? shaped(pieces, like, length) : words(pieces, like, length));

@@ -57,6 +57,13 @@ export class DenseIndex {
     this.size = size;
   }
 
+  /** Undefined unless the keys are dense. */
+  static of({ codes, length, offsets }: KeyList): DenseIndex | undefined {
+    const own = codes.subarray(0, length);
+    const span = spanWith(NO_SPAN, own);
+    return offsets.length === 0 && isDense(span, length) ? new DenseIndex(span, [own]) : undefined;
+  }
+
   get keys(): KeyList {
     if (this.list) return this.list;
     const list = (this.list = new KeyList());

@@ -4,12 +4,14 @@
 // hash of those. So a receiver finds a key without building or hashing it again.
 import { type Lane, pickIntegers, type Vector } from "../wire/vector.js";
 import { grown } from "./columns.js";
-import { KeyReader, KeyWriter } from "./key-writer.js";
+import { KeyReader } from "./key-reader.js";
+import { areSameNames, KeyWriter, Tag } from "./key-writer.js";
 
 /** The number of lanes in which keys travel. */
-export const KEY_LANES = 4;
+export const KEY_LANES = 5;
 const NO_OFFSETS = new Uint32Array(0);
 const NO_UNITS = new Uint16Array(0);
+const NO_NAMES: readonly string[] = [];
 
 export const isSmallInteger = (key: unknown): key is number =>
   typeof key === "number" && (key | 0) === key;
@@ -52,14 +54,18 @@ export class KeyList extends KeyWriter {
   offsets: Uint32Array = NO_OFFSETS;
   /** The first-seen form of keys that their units cannot rebuild, and 0 for others. May stop short. */
   originals: unknown[] = [];
+  /** The names, in order, of the keys that are records and have no original. */
+  private form = NO_NAMES;
   private reader: KeyReader | undefined = undefined;
 
-  static fromLanes([codes, offsets, units, originals]: readonly Lane[]): KeyList {
-    return Object.assign(new KeyList(), { length: codes.length, codes, offsets, units, originals });
+  static fromLanes([codes, offsets, units, originals, names]: readonly Lane[]): KeyList {
+    const form = names.length > 0 ? names : NO_NAMES;
+    const { length } = codes;
+    return Object.assign(new KeyList(), { length, codes, offsets, units, originals, form });
   }
 
   static ofIntegers(codes: Int32Array): KeyList {
-    return KeyList.fromLanes([codes, NO_OFFSETS, NO_UNITS, []]);
+    return KeyList.fromLanes([codes, NO_OFFSETS, NO_UNITS, [], NO_NAMES]);
   }
 
   startOf(index: number): number {
@@ -70,6 +76,7 @@ export class KeyList extends KeyWriter {
     this.length = 0;
     this.offsets = NO_OFFSETS;
     this.originals = [];
+    this.form = NO_NAMES;
   }
 
   add(key: unknown): number {
@@ -90,7 +97,7 @@ export class KeyList extends KeyWriter {
   }
 
   addDraft(code: number, key: unknown): number {
-    return this.commit(code, this.readable ? 0 : key);
+    return this.commit(code, this.readable && (!this.names || this.takes(this.names)) ? 0 : key);
   }
 
   addFrom(other: KeyList, index: number): number {
@@ -102,7 +109,9 @@ export class KeyList extends KeyWriter {
     const source = other.units;
     for (let at = 0; at < count; at++) units[start + at] = source[from + at];
     this.end += count;
-    return this.commit(other.codes[index], other.originalAt(index));
+    const original = other.originalAt(index);
+    const isForeign = original === 0 && source[from] === Tag.Record && !this.takes(other.form);
+    return this.commit(other.codes[index], isForeign ? other.keyAt(index) : original);
   }
 
   /** Whether key `index`, which is no small integer, has exactly these units. */
@@ -118,7 +127,8 @@ export class KeyList extends KeyWriter {
     const from = this.startOf(index);
     const to = this.startOf(index + 1);
     if (from === to) return this.codes[index];
-    if (this.reader?.units !== this.units) this.reader = new KeyReader(this.units);
+    if (this.reader?.units !== this.units || this.reader.names !== this.form)
+      this.reader = new KeyReader(this.units, this.form);
     return this.originalAt(index) || this.reader.readKey(from, to);
   }
 
@@ -133,20 +143,26 @@ export class KeyList extends KeyWriter {
   slice(from: number, to: number): KeyList {
     const offsets = this.offsets.subarray(from, to + 1);
     const originals = this.originals.slice(from, to);
-    return KeyList.fromLanes([this.codes.subarray(from, to), offsets, this.units, originals]);
+    return KeyList.fromLanes([this.codes.subarray(from, to), offsets, this.units, originals, this.form]);
   }
 
   /** The chosen keys, as `KEY_LANES` new lanes. */
   toLanes(indices: Int32Array): Vector[] {
     const codes = pickIntegers(this.codes, indices);
-    if (this.offsets.length === 0) return [codes, NO_OFFSETS, NO_UNITS, []];
+    if (this.offsets.length === 0) return [codes, NO_OFFSETS, NO_UNITS, [], NO_NAMES];
     const offsets = new Uint32Array(indices.length + 1);
     offsetsInto(offsets, this.offsets, indices);
     const units = new Uint16Array(offsets[indices.length]);
     unitsInto(units, this, indices);
     const originals =
       this.originals.length > 0 ? Array.from(indices, (at) => this.originalAt(at)) : [];
-    return [codes, offsets, units, originals];
+    return [codes, offsets, units, originals, this.form];
+  }
+
+  /** Whether a record with these names can do without its original. The first settles them. */
+  private takes(names: readonly string[]): boolean {
+    if (this.form === NO_NAMES && names.length > 0 && !names.includes("__proto__")) this.form = names;
+    return names.length > 0 && areSameNames(names, this.form);
   }
 
   private originalAt(index: number): unknown {

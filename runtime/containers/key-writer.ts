@@ -52,28 +52,35 @@ function refuse(what: string): never {
   throw new RunError("BAD_KEY", `A key cannot be or hold ${what}. ${remedy}`);
 }
 
-let lastNames: readonly string[] = [];
-let lastSorted: readonly string[] = [];
+export function areSameNames(left: readonly string[], right: readonly string[]): boolean {
+  let same = left.length === right.length;
+  for (let at = 0; same && at < left.length; at++) same = left[at] === right[at];
+  return same;
+}
 
-/** Keys nearly always have the shape of the one before, and sorting is most of their cost. */
-function sortedNames(names: readonly string[]): readonly string[] {
-  let same = names.length === lastNames.length;
-  for (let at = 0; same && at < names.length; at++) same = names[at] === lastNames[at];
-  if (!same) [lastNames, lastSorted] = [names, names.toSorted()];
-  return lastSorted;
+/** By depth. Keys nearly always have the shape of the one before, and sorting is most of their cost. */
+const lastNames: Array<readonly [given: readonly string[], sorted: readonly string[]]> = [];
+
+function sortedNames(names: readonly string[], depth: number): readonly string[] {
+  if (!lastNames[depth] || !areSameNames(names, lastNames[depth][0]))
+    lastNames[depth] = [names, names.toSorted()];
+  return lastNames[depth][1];
 }
 
 export class KeyWriter {
   units = new Uint16Array(64);
   /** The end of the key that was written last. */
   end = 0;
-  /** Whether `readKey` can rebuild that key. The units leave out property order and prototypes. */
+  /** Whether a `KeyReader` can rebuild that key. The units leave out property order and prototypes. */
   protected readable = true;
+  /** If that key is a record: its names in their own order, which the reader must be told. */
+  protected names: readonly string[] | undefined = undefined;
 
   /** Gives the key's hash, which is the same on every rank and in every run. */
   writeAt(start: number, key: unknown): number {
     this.end = start;
     this.readable = true;
+    this.names = undefined;
     if (typeof key === "string") return this.wholeString(key);
     if (!Array.isArray(key) || !this.integers(key)) this.value(key, 0);
     const { units, end } = this;
@@ -174,7 +181,7 @@ export class KeyWriter {
       return this.list(key, depth);
     }
     const prototype = Object.getPrototypeOf(key) as object | null;
-    this.readable &&= prototype === Date.prototype;
+    this.readable &&= prototype === Date.prototype || (prototype === Object.prototype && depth === 0);
     if (prototype === Object.prototype || prototype === null) return this.record(key, depth);
     if (key instanceof Date) return this.float(Tag.Date, key.getTime());
     const name = key instanceof Uint8Array ? "Uint8Array" : key.constructor.name;
@@ -186,67 +193,14 @@ export class KeyWriter {
   }
 
   private record(key: object, depth: number): void {
-    const names = sortedNames(Object.keys(key));
+    const given = Object.keys(key);
+    const names = sortedNames(given, depth);
+    if (depth === 0) this.names = given;
     this.unit(Tag.Record);
     this.integer(names.length);
     for (const name of names) {
       this.string(Tag.String, name);
       this.value((key as Record<string, unknown>)[name], depth + 1);
-    }
-  }
-}
-
-/** Rebuilds readable keys from their units, so that they need not be kept as objects. */
-export class KeyReader {
-  private readonly bytes: Buffer;
-  private at = 0;
-
-  constructor(readonly units: Uint16Array) {
-    this.bytes = Buffer.from(units.buffer, units.byteOffset, units.byteLength);
-  }
-
-  readKey(from: number, to: number): unknown {
-    const whole = this.units[from] === Tag.WholeString;
-    this.at = whole ? from + 1 : from;
-    return whole ? this.text(to - this.at) : this.value();
-  }
-
-  private text(length: number): string {
-    return this.bytes.toString("utf16le", 2 * this.at, 2 * (this.at += length));
-  }
-
-  private float(): number {
-    for (let at = 0; at < 4; at++) floatUnits[at] = this.units[this.at++];
-    return float[0];
-  }
-
-  private value(): unknown {
-    const tag = this.units[this.at++];
-    switch (tag) {
-      case Tag.Integer:
-        return this.units[this.at++] | (this.units[this.at++] << 16);
-      case Tag.String:
-        return this.text(this.value() as number);
-      case Tag.BigInt:
-        return BigInt(this.text(this.value() as number));
-      case Tag.Float:
-        return this.float();
-      case Tag.Date:
-        return new Date(this.float());
-      case Tag.True:
-      case Tag.False:
-        return tag === Tag.True;
-      case Tag.Null:
-        return null;
-      case Tag.Undefined:
-        return undefined;
-      case Tag.Array: {
-        const items: unknown[] = [];
-        for (let left = this.value() as number; left > 0; left--) items.push(this.value());
-        return items;
-      }
-      default:
-        return tag - Tag.Small;
     }
   }
 }

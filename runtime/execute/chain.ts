@@ -55,8 +55,8 @@ export class Chain {
   }
 
   /** For callers that cannot await. */
-  push(rows: Vector): void {
-    this.loopFor(rows)(rows, 0, rows.length, failing(undefined));
+  push(rows: Vector, fail = failing(undefined)): void {
+    this.loopFor(rows)(rows, 0, rows.length, fail);
   }
 
   async feed(rows: Vector, locate?: Locate): Promise<void> {

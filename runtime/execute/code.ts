@@ -21,7 +21,7 @@ export class Code {
   /** Set by an operator that can become full, so that the loop asks after each item. */
   stopsEarly = false;
   /** In a traced run: writes the sampling of the key at the index that a variable has. */
-  onKey: ((keys: KeyList, index: string) => void) | undefined;
+  onKey: ((keys: Pick<KeyList, "keyAt">, index: string) => void) | undefined;
   private depth = 0;
   private names = 0;
 

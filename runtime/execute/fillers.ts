@@ -11,7 +11,7 @@ export interface Filler {
 }
 
 /** Typed for as long as it gets nothing but numbers. */
-export class LaneFiller implements Filler {
+class LaneFiller implements Filler {
   private numbers = new Float64Array(16);
   private length = 0;
   private values: unknown[] | undefined = undefined;

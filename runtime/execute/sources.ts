@@ -13,8 +13,7 @@ import type { Context } from "./context.js";
 import { EntryStates } from "./entry-states.js";
 import type { Cached } from "./stores/hold.js";
 import { type Cursor, cursorOver, type OpenPart } from "./stores/store.js";
-import { Tokeniser } from "./tokens/cursor.js";
-import { Tally } from "./tokens/tally.js";
+import { WordSource } from "./tokens/word-source.js";
 
 export interface Source {
   /** Called on rank 0 only. */
@@ -50,8 +49,7 @@ function files(context: Context, input: Of<"files">): Source {
   const { comm, reports } = context;
   const plan = context.inputs.get(input.source)!;
   const reader = openInput(plan, input.codec?.code, hintsOf(input, context.fast));
-  const tokeniser = input.tokeniser && new Tokeniser(input.tokeniser);
-  const tally = input.regroups ? new Tally() : undefined;
+  const words = WordSource.for(input);
   const states = new EntryStates(comm, plan.splits);
   return {
     supply: () => ({
@@ -69,8 +67,7 @@ function files(context: Context, input: Of<"files">): Source {
         locate: (row) => cursor.locate?.(row),
         close: () => cursor.close?.(),
       };
-      const items = tokeniser?.over(vectors) ?? vectors;
-      return { index, cursor: tally?.over(items) ?? items };
+      return { index, cursor: words?.over(vectors) ?? vectors };
     },
     close() {
       states.close();

@@ -1,4 +1,5 @@
 // Estimates of what values take in memory. Objects are sampled, so weighing costs next to nothing.
+import { Texts } from "../wire/texts.js";
 import { isOnes, Shaped, type Vector, Words } from "../wire/vector.js";
 
 const SLOT = 8;
@@ -52,6 +53,7 @@ export const weighValues = (values: ArrayLike<unknown>): number => sampled(value
 export function weighVector(vector: Vector, onHeap: (bytes: number) => number): number {
   if (isOnes(vector)) return 0;
   if (ArrayBuffer.isView(vector)) return vector.byteLength;
+  if (vector instanceof Texts) return vector.offsets.byteLength + vector.own.byteLength;
   if (vector instanceof Shaped) {
     return vector.columns.reduce((sum, column) => sum + weighVector(column, onHeap), 0);
   }

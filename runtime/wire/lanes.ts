@@ -2,6 +2,7 @@
 // lists of those travel column by column in typed segments. Any other lane goes whole to the
 // general packer, which also keeps cycles and shared references.
 import { codeFor, isPlainArray, type Shape } from "./shapes.js";
+import { Texts } from "./texts.js";
 import { type ClassTable, packValue, unpackValue } from "./values.js";
 import { arrayOf, isOnes, type Lane, numbersOf, ones, Shaped, type Vector, Words } from "./vector.js";
 
@@ -73,6 +74,7 @@ class Writer {
     if (Array.isArray(vector)) return this.columnar(vector, depth);
     if (isOnes(vector)) return ["ones", vector.length];
     if (vector instanceof Words) return this.words(vector);
+    if (vector instanceof Texts) return this.units(vector);
     if (!(vector instanceof Shaped)) return this.typed(vector as Typed);
     const written = this.segments.length;
     const layout = this.shaped(vector.shape, vector.length, vector.columns, depth);
@@ -130,6 +132,13 @@ class Writer {
     return ["text", encoding, this.typed(lengths), this.typed(Buffer.from(joined, encoding))];
   }
 
+  private units(texts: Texts): Layout {
+    const { buffer, byteOffset, byteLength } = texts.own;
+    const lengths = this.typed(texts.lengths());
+    const bytes = this.typed(new Uint8Array(buffer, byteOffset, byteLength));
+    return ["text", texts.isWide ? "utf16le" : "latin1", lengths, bytes];
+  }
+
   private lists(values: readonly unknown[], depth: number): Layout | undefined {
     const lengths = lengthsOf(values, isPlainArray);
     if (!lengths) return undefined;
@@ -161,6 +170,7 @@ class Reader {
     private readonly buffer: ArrayBuffer,
     private at: number,
     private readonly classes: ClassTable | undefined,
+    private readonly keepsUnits: boolean,
   ) {}
 
   lane(layout: Layout): Vector {
@@ -172,14 +182,17 @@ class Reader {
       }
       case "text": {
         const lengths = this.lane(layout[2]) as Int32Array;
-        const { byteOffset, length } = this.lane(layout[3]) as Uint8Array;
-        return cut(Buffer.from(this.buffer, byteOffset, length).toString(layout[1]), lengths);
+        const bytes = this.lane(layout[3]) as Uint8Array;
+        const isWide = layout[1] === "utf16le";
+        const units = isWide ? new Uint16Array(this.buffer, bytes.byteOffset, bytes.length / 2) : bytes;
+        const texts = Texts.of(lengths, units);
+        return this.keepsUnits ? texts : texts.strings();
       }
       case "ones":
         return ones(layout[1]);
       case "words":
         return new Words(this.lane(layout[1]) as Int32Array, {
-          words: this.lane(layout[2]) as string[],
+          words: arrayOf(this.lane(layout[2])) as string[],
         });
       case "dates":
         return Array.from(this.lane(layout[1]) as Float64Array, (time) => new Date(time));
@@ -199,7 +212,7 @@ class Reader {
   }
 }
 
-function cut(whole: string | unknown[], lengths: Int32Array): unknown[] {
+function cut(whole: unknown[], lengths: Int32Array): unknown[] {
   const pieces = new Array<unknown>(lengths.length);
   for (let at = 0, from = 0; at < lengths.length; from += lengths[at++]) {
     pieces[at] = whole.slice(from, from + lengths[at]);
@@ -237,12 +250,15 @@ export function packLanes(lanes: readonly Vector[], options: LaneOptions): Uint8
   return new Uint8Array(bytes.buffer);
 }
 
-/** Lanes of numbers are views into `bytes`, which must start on a multiple of 8. */
-export function unpackLanes(bytes: Uint8Array, options: LaneOptions): Vector[] {
+/**
+ * Lanes of numbers are views into `bytes`, which must start on a multiple of 8. With `keepsUnits`,
+ * so are lanes of strings.
+ */
+export function unpackLanes(bytes: Uint8Array, options: LaneOptions, keepsUnits = false): Vector[] {
   const view = Buffer.from(bytes.buffer, bytes.byteOffset + options.reserve);
   const headerBytes = view.readUInt32LE(0);
   const layouts = JSON.parse(view.toString("utf8", 4, 4 + headerBytes)) as Layout[];
   const start = view.byteOffset + aligned(4 + headerBytes);
-  const reader = new Reader(bytes.buffer as ArrayBuffer, start, options.classes);
+  const reader = new Reader(bytes.buffer as ArrayBuffer, start, options.classes, keepsUnits);
   return layouts.map((layout) => reader.lane(layout));
 }

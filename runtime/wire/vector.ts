@@ -1,6 +1,7 @@
 // Lists of items held column by column. Stores move, join and sort them without building a record:
 // an item becomes an object only inside a generated loop, or where `valuesOf` is called.
 import { codeFor, type Shape } from "./shapes.js";
+import { Texts } from "./texts.js";
 
 /** A plain array, or a typed array of numbers. */
 export type Lane = ArrayLike<unknown>;
@@ -29,10 +30,11 @@ export class Words {
   }
 }
 
-export type Vector = Lane | Shaped | Words;
+export type Vector = Lane | Shaped | Words | Texts;
 
 export function valuesOf(vector: Vector): Lane {
   if (vector instanceof Words) return pickValues(vector.dictionary.words, vector.ids);
+  if (vector instanceof Texts) return vector.strings();
   if (!(vector instanceof Shaped)) return vector;
   return codeFor(vector.shape).join(vector.columns.map(valuesOf), vector.length);
 }
@@ -118,7 +120,7 @@ function pickValues(lane: Lane, indices: Int32Array): unknown[] {
 }
 
 /** A vector of the same form, with `length` items, that has each lane replaced. */
-export function mapLanes(vector: Vector, length: number, replace: (lane: Lane) => Lane): Vector {
+export function mapLanes(vector: Vector, length: number, replace: (lane: Lane | Texts) => Lane | Texts): Vector {
   if (vector instanceof Words)
     return new Words(replace(vector.ids) as Int32Array, vector.dictionary);
   if (!(vector instanceof Shaped)) return isOnes(vector) ? ones(length) : replace(vector);
@@ -129,19 +131,22 @@ export function mapLanes(vector: Vector, length: number, replace: (lane: Lane) =
 /** A copy of the items at `indices`. */
 export const pick = (vector: Vector, indices: Int32Array): Vector =>
   mapLanes(vector, indices.length, (lane) => {
+    if (lane instanceof Texts) return lane.pick(indices);
     if (lane instanceof Int32Array) return pickIntegers(lane, indices);
     return lane instanceof Float64Array ? pickFloats(lane, indices) : pickValues(lane, indices);
   });
 
 /** A copy of the items from `from` to `to`. */
 export const copyOf = (vector: Vector, from: number, to: number): Vector =>
-  mapLanes(vector, to - from, (lane) => (lane as unknown[]).slice(from, to));
+  mapLanes(vector, to - from, (lane) =>
+    lane instanceof Texts ? lane.between(from, to) : (lane as unknown[]).slice(from, to));
 
 /** As `copyOf`, but lanes of numbers are shared. */
 export const between = (vector: Vector, from: number, to: number): Vector =>
-  mapLanes(vector, to - from, (lane) =>
-    Array.isArray(lane) ? lane.slice(from, to) : (lane as Int32Array).subarray(from, to),
-  );
+  mapLanes(vector, to - from, (lane) => {
+    if (lane instanceof Texts) return lane.between(from, to);
+    return Array.isArray(lane) ? lane.slice(from, to) : (lane as Int32Array).subarray(from, to);
+  });
 
 export function indicesFrom(from: number, to: number): Int32Array {
   const indices = new Int32Array(to - from);

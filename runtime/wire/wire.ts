@@ -35,9 +35,9 @@ export class Wire {
     return this.openColumns(parcel).map(valuesOf);
   }
 
-  /** As `open`, leaving records in columns. */
-  openColumns(parcel: Parcel): readonly Vector[] {
-    return parcel instanceof Uint8Array ? unpackLanes(parcel, this.options) : parcel;
+  /** As `open`, leaving records in columns, and with `keepsUnits` strings as `Texts`. */
+  openColumns(parcel: Parcel, keepsUnits = false): readonly Vector[] {
+    return parcel instanceof Uint8Array ? unpackLanes(parcel, this.options, keepsUnits) : parcel;
   }
 
   /** Sending a parcel uses it up; this gives one more to send. */

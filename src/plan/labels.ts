@@ -120,6 +120,7 @@ export function opLabel(
     case "index":
       return ["pair with index"];
     default:
+      if (op.byToken) return [`${label(op.f)} once for each token, equal words together`];
       return [op.f.builtIn ? `${op.kind} ${handlerLabel(op.f)}` : label(op.f)];
   }
 }

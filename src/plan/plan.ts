@@ -111,7 +111,8 @@ export interface Probe {
   readonly keeps?: Use;
 }
 
-export type Op = Narrow | Into | Probe | { readonly kind: "side"; readonly result: Result };
+/** `byToken` marks a `flatMap` whose handler is called for each distinct token, and not each item. */
+export type Op = (Narrow & { readonly byToken?: boolean }) | Into | Probe | { readonly kind: "side"; readonly result: Result };
 
 /** An operator, and the routes that each item it gives goes down. */
 export interface Route {

@@ -5,6 +5,7 @@ import { snappyCompressor } from "hysnappy";
 import { snappyUncompress } from "hyparquet/src/snappy.js";
 import { test } from "uvu";
 import { placeTargets } from "../../build/runtime/containers/columns.js";
+import { concat } from "../../build/runtime/containers/concat.js";
 import { DenseIndex, NO_SPAN, spanWith } from "../../build/runtime/containers/dense-index.js";
 import { KeyList } from "../../build/runtime/containers/key-list.js";
 import { groupByOwner, ownerOf } from "../../build/runtime/containers/owners.js";
@@ -12,7 +13,8 @@ import { Ladder } from "../../build/runtime/execute/stores/sorting/ladder.js";
 import { sortNumbers } from "../../build/runtime/execute/stores/sorting/number-sort.js";
 import { unsnappy } from "../../build/runtime/io/parquet/snappy.js";
 import { scatter } from "../../build/runtime/wire/scatter.js";
-import { arrayOf, indicesFrom, pick, zip } from "../../build/runtime/wire/vector.js";
+import { arrayOf, between, indicesFrom, pick, zip } from "../../build/runtime/wire/vector.js";
+import { Wire } from "../../build/runtime/wire/wire.js";
 
 const holds = (...parts) =>
   fc.assert(fc.property(...parts), { numRuns: 300, seed: Number(process.env.SEED ?? 1) });
@@ -62,6 +64,30 @@ test("chosen keys keep their contents, whatever their lengths", () => {
     const indices = Int32Array.from(choices, (choice) => choice % keys.length);
     const chosen = KeyList.fromLanes(keyListOf(keys).toLanes(indices));
     assert.deepEqual([...chosen.keysAt(0, indices.length)], [...indices].map((at) => keys[at]));
+  });
+});
+
+test("records come back with their own order of names, in any list that they are moved to", () => {
+  const name = fc.constantFrom("a", "b", "7", "__proto__");
+  const part = fc.oneof(fc.integer(), fc.string(), fc.constant({ y: 1, x: [2] }));
+  const record = listOf(fc.tuple(name, part), 3).map(Object.fromEntries);
+  holds(listOf(record, 9), listOf(record, 9), (own, others) => {
+    const list = keyListOf(own);
+    const moved = KeyList.fromLanes(keyListOf(others).toLanes(indicesFrom(0, others.length)));
+    for (const at of others.keys()) list.addFrom(moved, at);
+    assert.equal(JSON.stringify([...list.keysAt(0, list.length)]), JSON.stringify([...own, ...others]));
+  });
+});
+
+test("strings that stay in their parcels are joined, picked and packed unchanged", () => {
+  const wire = new Wire({ columnar: true, packs: true });
+  const strings = listOf(fc.string({ unit: fc.constantFrom(..."ab\0é語", "\ud800") }), 9, 1);
+  holds(listOf(strings, 4, 1), listOf(fc.nat(), 20), (pieces, choices) => {
+    const all = pieces.flat();
+    const texts = concat(pieces.map((piece) => wire.openColumns(wire.seal([piece]), true)[0]));
+    const indices = Int32Array.from(choices, (choice) => choice % all.length);
+    assert.deepEqual(arrayOf(pick(texts, indices)), [...indices].map((at) => all[at]));
+    assert.deepEqual(wire.open(wire.seal([between(texts, 1, all.length)]))[0], all.slice(1));
   });
 });
 

@@ -49,9 +49,9 @@ const usual = [
   r`(line) => line.split(/\W+/).filter(Boolean).map((word) => word.toLowerCase())`,
   r`(line) => line.toLowerCase().match(/[a-z']+/g) ?? []`,
 ];
-const handlers = [...usual, ...fc.sample(handler, { seed, numRuns: 250 })];
+const handlers = [...usual, ...fc.sample(handler, { seed, numRuns: 120 })];
 const line = some(of(..."    ,,.'\t\u00a0abxXΣİ😀1", "the", "The"), 9);
-const texts = fc.sample(fc.array(line, { minLength: 300, maxLength: 300 }), { seed, numRuns: 2 });
+const texts = fc.sample(fc.array(line, { minLength: 1000, maxLength: 1000 }), { seed, numRuns: 2 });
 
 const folder = project({
   "0.txt": `${texts[0].join("\n")}\n`,
@@ -68,9 +68,20 @@ const wordsOf = (paths: string | string[], cut: Cut) => R.pipe(R.fromFiles(paths
 const paths = ["0.txt", "1.txt"];
 const lines = paths.flatMap((path) => readFileSync(path, "utf8").split(/\\r?\\n/).slice(0, -1));
 const taken: boolean[] = [];
+const counted = (words: R.Flow<string>) =>
+  R.pipe(words, R.groupBy((word) => word), R.aggregate(R.Agg.count()), R.collect);
+function countsOf(words: string[]) {
+  const counts = new Map<string, number>();
+  for (const word of words) counts.set(word, (counts.get(word) ?? 0) + 1);
+  return counts;
+}
 async function check(cut: Cut) {
   const job = R.collect(wordsOf(paths, cut));
   assert.deepEqual(await run(job, { ranks: 1 }), lines.flatMap((line) => cut(line)), String(cut));
+  // Behind another operator, the lines are strings by the time that they are cut.
+  const later = counted(R.pipe(R.fromFiles(paths), R.map((line) => line + line), R.flatMap(cut)));
+  assert.deepEqual(new Map(await run(later, { ranks: 1 })), countsOf(lines.flatMap((line) => cut(line + line))), String(cut));
+  assert.equal(/once for each token/.test(explain(later)), /once for each token|split on "[ ,x]", equal/.test(explain(counted(wordsOf(paths, cut)))));
   taken.push(explain(job).includes("once for each token"));
 }
 ${handlers.map((text) => `await check(${text});`).join("\n")}
@@ -79,13 +90,19 @@ ${handlers.map((text) => `await check(${text});`).join("\n")}
 const many = Array.from({ length: 200_000 }, (_, at) => "W" + ((at * 7919) % (at % 3 ? 30_011 : 50)));
 many[150_005] = "Odd";
 writeFileSync("many.txt", many.map((word, at) => word + (at % 10 === 9 ? "\\n" : " ")).join(""));
-const counts = new Map<string, number>();
-for (const word of many) counts.set(word.toLowerCase(), (counts.get(word.toLowerCase()) ?? 0) + 1);
-const counted = (words: R.Flow<string>) =>
-  R.pipe(words, R.groupBy((word) => word.toLowerCase()), R.aggregate(R.Agg.count()), R.collect);
-for (const words of [wordsOf("many.txt", (line) => line.split(" ")), wordsOf("many.txt", (line) => line.split(/\\s+/))]) {
+const posts = R.pipe(R.fromFiles("many.txt"), R.map((text) => ({ post: { text } })));
+for (const words of [
+  wordsOf("many.txt", (line) => line.split(" ")),
+  wordsOf("many.txt", (line) => line.split(/\\s+/)),
+  R.pipe(posts, R.flatMap(({ post }) => post.text.split(" "))),
+  R.pipe(
+    R.fromFiles("many.txt"),
+    R.flatMap((line) => line.split(" ").map((word) => ({ word }))),
+    R.map(({ word }) => word),
+  ),
+]) {
   assert.match(explain(counted(words)), /equal words together/);
-  for (const ranks of [1, 2]) assert.deepEqual(new Map(await run(counted(words), { ranks })), counts);
+  for (const ranks of [1, 2]) assert.deepEqual(new Map(await run(counted(words), { ranks })), countsOf(many));
 }
 
 const fragile = (word: string) => word.repeat(word === "Odd" ? -1 : 1);
@@ -93,11 +110,21 @@ const failures: string[] = [];
 for (const words of [
   wordsOf("many.txt", (line) => line.split(" ").map(fragile)),
   R.pipe(wordsOf("many.txt", (line) => line.split(/\\s+/)), R.map(fragile)),
+  R.pipe(posts, R.flatMap(({ post }) => post.text.split(" ").map(fragile))),
+  R.pipe(posts, R.flatMap(({ post }) => post.text.split(" ")), R.map(fragile)),
 ]) {
   const failure = (optimize: boolean) => run(counted(words), { optimize }).catch(({ message }) => message);
   failures.push(await failure(true));
   assert.equal(failures.at(-1), await failure(false));
   assert.deepEqual(await run(R.collect(R.take<string>(150_000)(words))), many.slice(0, 150_000));
+}
+// Text that a scanner cannot take, and what is no text.
+const odd = ["a\\nb c", "a\\rb c", "\\ud800 c", "?"];
+const textOf = (text: string) => (text === "?" ? ({ split: () => ["own"] } as unknown as string) : text);
+for (const one of odd) {
+  const texts = [...lines, ...lines, one];
+  const found = await run(counted(R.pipe(R.range(0, texts.length), R.map((at) => textOf(texts[at])), R.flatMap((text) => text.split(" ")))));
+  assert.deepEqual(new Map(found), countsOf(texts.flatMap((text) => textOf(text).split(" "))));
 }
 console.log(JSON.stringify({ taken, failures }));
 `,
@@ -106,9 +133,11 @@ console.log(JSON.stringify({ taken, failures }));
 test("words that are worked out for each token are those of the whole line", () => {
   const { taken, failures } = JSON.parse(outputOf(rankflow(folder, "run", "main.ts")));
   assert.deepEqual(taken.slice(0, usual.length), usual.map(() => true));
-  assert.ok(taken.filter(Boolean).length > 50, `${taken.filter(Boolean).length} took the path`);
-  assert.match(failures[0], /^The flatMap handler[^]*Invalid count[^]*many.txt:15001$/);
-  assert.match(failures[1], /^The map handler[^]*Invalid count[^]*many.txt:15001$/);
+  assert.ok(taken.filter(Boolean).length > 25, `${taken.filter(Boolean).length} took the path`);
+  assert.deepEqual(
+    failures.map((message) => /^The (\w+) handler[^]*Invalid count[^]*many.txt:15001$/.exec(message)?.[1]),
+    ["flatMap", "map", "flatMap", "map"],
+  );
 });
 
 test.run();

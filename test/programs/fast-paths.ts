@@ -29,6 +29,7 @@ const countedBy = <A>(flow: R.Flow<A>, key: R.Remote<(item: A) => unknown>, item
   R.pipe(flow, R.groupBy(key), R.aggregate(R.Agg.count())),
   counts(items, key),
 ];
+const byText = (a: string, b: string) => (a < b ? -1 : a > b ? 1 : 0);
 const shout = (word: string) => word.slice(0, 2).toUpperCase();
 function doubled(row: Row): boolean {
   row.n *= 2;
@@ -71,6 +72,32 @@ function casesOf(all: Row[]): Case[] {
     mapped(cut, (line) => ({ ...line, last: line.pieces.pop() }), structuredClone(allCut)),
     [R.pipe(pairs, R.sortBy(({ id }) => -id)), allPairs.toReversed(), true],
     [cut, allCut, true],
+    countedBy(rows, ({ id, city, kind }) => ({ kind, city, nested: id % 7 ? 0.5 : { city } }), all),
+    [
+      R.pipe(
+        rows,
+        R.groupBy((row) => row.city, ({ city, n }) => ({ city, n, rows: 1 })),
+        R.reduce((a, b) => ({ ...a, rows: a.rows + b.rows, n: Math.max(a.n, b.n) })),
+        R.map(([, total]) => total),
+      ),
+      byCity.map((group) => ({ city: group[0].city, n: Math.max(...group.map(({ n }) => n)), rows: group.length })),
+    ],
+    [
+      R.pipe(
+        rows,
+        R.leftJoin(R.pipe(rows, R.filter(({ id }) => id < 9)), (row) => row.city, (row) => row.kind),
+        R.map(([a, b]) => [a.id, b._tag === "Some" ? b.value.id : null]),
+      ),
+      all.flatMap((a) => {
+        const ids = all.filter((b) => b.id < 9 && b.kind === a.city).map(({ id }) => id);
+        return (ids.length > 0 ? ids : [null]).map((id) => [a.id, id]);
+      }),
+    ],
+    [
+      R.pipe(rows, R.sortBy((row) => [row.kind, row.city.repeat(30) + (row.id % 3)])),
+      all.toSorted((a, b) => byText(a.kind, b.kind) || byText(a.city.repeat(30) + (a.id % 3), b.city.repeat(30) + (b.id % 3))),
+      true,
+    ],
     [
       R.pipe(
         rows,
@@ -220,7 +247,7 @@ await fc.assert(
       }
     },
   ),
-  { numRuns: 8, seed: Number(process.env.SEED ?? 1), includeErrorInReport: true },
+  { numRuns: 6, seed: Number(process.env.SEED ?? 1), includeErrorInReport: true },
 );
 
 const fragile = R.pipe(

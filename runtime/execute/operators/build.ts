@@ -6,6 +6,7 @@ import { fused, indexing, pairing, sampling } from "./fused.js";
 import { MapAsync } from "./map-async.js";
 import { MapPartitions } from "./map-partitions.js";
 import { Probing } from "./probe.js";
+import { Tokenising } from "./tokenising.js";
 
 /** Collective, since stores and joins open channels. `sides` has the phase's side inputs. */
 export const builder =
@@ -28,6 +29,7 @@ export const builder =
       case "side":
         return pairing(sides.get(op.result), then());
       default:
+        if (op.byToken) return new Tokenising(op.f, chain.branch(next));
         return fused(op.kind, op.f, chain, then());
     }
   };

@@ -1,15 +1,18 @@
 import type { JoinMode } from "../../../src/flow.js";
 import type { Buckets } from "../../containers/buckets.js";
+import type { KeyList } from "../../containers/key-list.js";
 import type { KeyedRows } from "../../containers/shuffle.js";
 import { pick, valuesOf, type Vector, zip } from "../../wire/vector.js";
 import type { Chain } from "../chain.js";
-import type { Grouping } from "../stores/grouping.js";
 
 export const BATCH_ITEMS = 4096;
 const none = { _tag: "None" };
 
 /** Held rows by key. */
-export type Lookup = Pick<Grouping, "table" | "sides">;
+export interface Lookup {
+  readonly table: { readonly size: number; slotsOf(keys: KeyList, add: false): Int32Array };
+  readonly sides: readonly Buckets[];
+}
 
 /** The rows whose keys were found, or those whose keys were not. */
 function rowsWhere(slots: Int32Array, found: boolean): Int32Array {

@@ -10,8 +10,9 @@ import type { Operator } from "../operator.js";
 import { Grouping } from "../stores/grouping.js";
 import { KeyedInlet } from "../stores/keyed-inlet.js";
 import type { LookupStore } from "../stores/lookup.js";
+import { EarlyFinder } from "./early-finder.js";
 import { HotKeys } from "./hot-keys.js";
-import { BATCH_ITEMS, Matcher } from "./matcher.js";
+import { BATCH_ITEMS, type Lookup, Matcher } from "./matcher.js";
 
 /**
  * The streamed side of a join. Items are looked up in batches, here if every rank has the whole
@@ -25,6 +26,7 @@ export class Probing implements Operator {
   private readonly inlet: KeyedInlet;
   private readonly next: Chain;
   private readonly matcher: Matcher;
+  private readonly lookup: Lookup;
   private readonly held: ReturnType<LookupStore["open"]>;
   private readonly deferred: Overflow<never> | undefined;
 
@@ -45,6 +47,8 @@ export class Probing implements Operator {
           { relays: true },
         );
     this.shuffle = shuffle;
+    const finder = store.isWhole && fast ? EarlyFinder.for(op.key, this.held.contents) : undefined;
+    this.lookup = finder?.lookup ?? (this.held.contents as Grouping);
     this.inlet = new KeyedInlet(
       op,
       () => shuffle?.batchRows ?? BATCH_ITEMS / 4,
@@ -52,6 +56,7 @@ export class Probing implements Operator {
         shuffle
           ? (this.hot ?? shuffle).send(rows)
           : this.receive(this.deferred ? owned(rows) : rows),
+      finder,
     );
     this.next = chain.branch(routes);
     this.matcher = new Matcher(op, this.next);
@@ -97,7 +102,7 @@ export class Probing implements Operator {
 
   private receive(rows: KeyedRows): void {
     if (this.deferred) this.deferred.add(rows);
-    else this.matcher.match(rows, this.held.contents as Grouping);
+    else this.matcher.match(rows, this.lookup);
   }
 
   private async meet(held: Spread, streamed: Spread): Promise<void> {

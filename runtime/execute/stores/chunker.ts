@@ -1,10 +1,9 @@
 import type { Into } from "../../../src/plan/plan.js";
 import type { Comm } from "../../comm/comm.js";
 import { FrameSize } from "../../comm/frame-size.js";
-import type { Lane, Vector } from "../../wire/vector.js";
+import type { Vector } from "../../wire/vector.js";
 import type { Parcel } from "../../wire/wire.js";
 import type { Code } from "../code.js";
-import { LaneFiller } from "../fillers.js";
 import { Gatherer } from "../gatherer.js";
 import type { Operator, Part } from "../operator.js";
 import { tagOf } from "./store.js";
@@ -22,13 +21,13 @@ export class Chunker implements Operator {
   /** What a chunk holds if the inlet has a key. */
   keyedLanes = (items: Vector, keys: Vector): Vector[] => [items, keys];
   private readonly items: Gatherer;
-  private readonly keys = new LaneFiller();
+  private readonly keys = new Gatherer(Infinity, () => {});
   private readonly frame: FrameSize;
 
   constructor(
     private readonly comm: Comm,
     private readonly into: Pick<Into, "leg" | "key" | "keeps">,
-    private readonly take: (chunk: Chunk, keys: Lane) => void,
+    private readonly take: (chunk: Chunk, keys: Vector) => void,
     private limit = Infinity,
   ) {
     this.frame = new FrameSize(comm.budget);

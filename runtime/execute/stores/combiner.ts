@@ -9,7 +9,7 @@ import { weighKeys } from "../../spill/spread.js";
 import type { Cell } from "../aggregators/cells.js";
 import type { Code } from "../code.js";
 import type { Operator } from "../operator.js";
-import { asLane, isLight, shapeInPlace } from "./in-place.js";
+import { asLane, inPlace, isLight } from "./in-place.js";
 import { SlotFinder } from "./slot-finder.js";
 
 /** Fewer rows a key than this, and looking keys up costs more than it saves. */
@@ -73,21 +73,20 @@ export class Combiner implements Operator {
     const lanes = this.cells.map(() => code.fresh("states"));
     const loads = lanes.map((lane, at) => `${lane} = ${self}.states[${at}];`);
     code.setUp.push(...loads.map((load) => `let ${load}`));
-    const inPlace = this.cells.map((cell, at) =>
-      shapeInPlace(cell, code.facts.shapes.get(inputs[at])),
+    const ways = this.cells.map((cell, at) => inPlace(cell, code.facts.shapes.get(inputs[at])),
     );
-    this.shapes = inPlace;
+    this.shapes = ways.map((way) => way?.shape);
     const update = (isFirst: boolean): void =>
       this.cells.forEach((cell, at) => {
         const state = `${lanes[at]}[${slot}]`;
-        const shape = inPlace[at];
+        const { shape, combine, changes } = ways[at] ?? {};
         if (shape !== undefined && isFirst) {
           return code.line(`${state} = ${literal(shape, code.partsOf(inputs[at], shape))};`);
         }
         const before = isFirst ? undefined : code.constant("state", state);
-        const after = code.constant("state", updated(code, cell, before, inputs[at], value));
-        if (shape === undefined) return code.line(`${state} = ${after};`);
-        for (const key of keysOf(shape)) code.line(`${before}[${key}] = ${after}[${key}];`);
+        const after = code.constant("state", updated(code, cell, before, inputs[at], value, combine));
+        if (changes === undefined) return code.line(`${state} = ${after};`);
+        for (const key of keysOf(changes)) code.line(`${before}[${key}] = ${after}[${key}];`);
       });
     if (this.into.key) code.onKey?.(this.table.keys, slot);
     code.line(`${self}.rows++;`);
@@ -165,12 +164,13 @@ function updated(
   state: string | undefined,
   input: string,
   item: string,
+  combine: unknown,
 ): string {
   if (cell.kind === "sum") return `${state ?? 0} + ${input}`;
   if (cell.kind !== "state") return state ? `Math.${cell.kind}(${state}, ${input})` : input;
   code.enter(cell.adder);
   code.facts.forgetObjects();
   const args = cell.takesItem ? `${input}, ${item}` : input;
-  if (state) return `${code.bind("add", cell.add)}(${state}, ${args})`;
+  if (state) return `${code.bind("add", combine ?? cell.add)}(${state}, ${args})`;
   return cell.first ? `${code.bind("first", cell.first)}(${args})` : input;
 }

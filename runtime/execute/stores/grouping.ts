@@ -75,6 +75,7 @@ export class Grouping implements Table {
       for (const piece of this.pieces) piece.slots = this.dense.slotsOfIntegers(piece.slots);
       this.waits = false;
     } else this.hashKeys();
+    if (this.sideCount === 0) this.dense = DenseIndex.of(this.hashed.keys);
     const fillers = Array.from({ length: this.sideCount }, () => new BucketFiller());
     for (const { slots, values, side } of this.pieces.splice(0)) fillers[side].add(slots, values);
     this.sides = fillers.map((filler) => filler.finish(this.table.size));

@@ -1,17 +1,30 @@
 // States that are a combiner's own records, which each result is written into.
+import { additionsOf } from "../../shipping/index.js";
 import { codeFor, type Shape } from "../../wire/shapes.js";
 import { numbersOf, Shaped, type Vector } from "../../wire/vector.js";
 import type { Cell } from "../aggregators/cells.js";
+
+export interface InPlace {
+  readonly shape: Shape;
+  /** Gives the parts of the state that change, under these keys. */
+  readonly combine: unknown;
+  readonly changes: Shape;
+}
 
 /**
  * Where values and results are literals of one shape and the combine only reads them, the state is
  * our own copy. Then neither is ever allocated.
  */
-export function shapeInPlace(cell: Cell, ofValue: Shape | undefined): Shape | undefined {
-  if (cell.kind !== "state" || cell.first) return undefined;
-  const { pure, shape } = cell.adder.summary ?? {};
-  const onlyReads = pure && cell.adder.use(0) !== "all";
-  return onlyReads && JSON.stringify(shape) === JSON.stringify(ofValue) ? shape : undefined;
+export function inPlace(cell: Cell, shape: Shape | undefined): InPlace | undefined {
+  if (cell.kind !== "state" || cell.first || shape === undefined) return undefined;
+  const { adder } = cell;
+  const { pure, adds, shape: changes } = adder.summary ?? {};
+  if (!pure) return undefined;
+  if (adder.use(0) !== "all" && JSON.stringify(changes) === JSON.stringify(shape))
+    return { shape, combine: cell.add, changes: shape };
+  const combine = adds && additionsOf(adder.code as object);
+  const fits = typeof shape !== "number" && adds?.names.every((name) => shape.includes(name));
+  return combine && fits ? { shape, combine, changes: adds.names } : undefined;
 }
 
 const isNumber = (value: unknown): boolean => typeof value === "number";

@@ -4,6 +4,7 @@ import type { KeyedRows } from "../../containers/shuffle.js";
 import type { Code } from "../code.js";
 import { Gatherer } from "../gatherer.js";
 import type { Operator } from "../operator.js";
+import type { EarlyFinder } from "../operators/early-finder.js";
 
 /** Gathers keys and values, and hands them over `limit()` at a time. The keys are only lent. */
 export class KeyedInlet implements Operator {
@@ -14,6 +15,8 @@ export class KeyedInlet implements Operator {
     private readonly handlers: Pick<Into, "key" | "value" | "keeps">,
     private readonly limit: () => number,
     private readonly take: (rows: KeyedRows) => void,
+    /** Finds a slot, to be gathered in place of an item's key. */
+    private readonly finder?: EarlyFinder,
   ) {
     this.values = new Gatherer(limit(), () => this.close(), handlers.keeps);
   }
@@ -21,8 +24,9 @@ export class KeyedInlet implements Operator {
   emit(code: Code, item: string): void {
     const { key, value } = this.handlers;
     const keys = code.bind("keys", this.keys);
-    const index = code.constant("index", `${keys}.add(${code.call(key!, item)})`);
-    code.onKey?.(this.keys, index);
+    const index = code.constant("index", `${keys}.add(${this.finder?.emit(code, item) ?? code.call(key!, item)})`);
+    const { finder, keys: list } = this;
+    code.onKey?.(finder ? { keyAt: (at) => finder.keyIn(list.codes[at]) } : list, index);
     this.values.emit(code, value ? code.call(value, item) : item);
   }
 

@@ -2,7 +2,7 @@ import { compare, compareDescending } from "../../../src/order.js";
 import type { Into, Store } from "../../../src/plan/plan.js";
 import { allGather, allReduce, barrier, broadcast, gather } from "../../comm/collectives.js";
 import { Shelf, type Slip } from "../../spill/shelf.js";
-import type { Lane, Vector } from "../../wire/vector.js";
+import { between, valuesOf, type Vector } from "../../wire/vector.js";
 import type { Parcel } from "../../wire/wire.js";
 import { blame } from "../blame.js";
 import type { Context } from "../context.js";
@@ -114,12 +114,13 @@ export class SortStore implements LocalStore {
     for (const pile of this.piles) yield* this.sorter.sorted(pile);
   }
 
-  private sample(keys: Lane, rowBytes: number): void {
+  private sample(keys: Vector, rowBytes: number): void {
     const { comm, memory } = this.context;
     const fitting = Math.min(SAMPLES_IN_ALL, memory.room / rowBytes) / comm.size;
     const most = Math.max(LEAST_SAMPLES, fitting);
     for (; this.skip < keys.length; this.skip += this.stride) {
-      if (this.samples.push(detached(keys[this.skip])) <= most) continue;
+      const key = valuesOf(between(keys, this.skip, this.skip + 1))[0];
+      if (this.samples.push(detached(key)) <= most) continue;
       this.samples = this.samples.filter((_, at) => at % 2 === 0);
       this.stride *= 2;
     }

@@ -1,6 +1,7 @@
 // What a handler from a line to its words makes of each distinct token. The compiler has shown that
 // it treats tokens one by one, but for runs of separators and the ends of the line. So it is called
 // on the token between stand-ins for its neighbours, and the stand-ins' words are taken off.
+import { isDeepStrictEqual } from "node:util";
 import type { Summary } from "../../../src/summary.js";
 import { grown, grownWith, prefetch } from "../../containers/columns.js";
 import type { Dictionary } from "../../io/batch.js";
@@ -12,7 +13,7 @@ export type Tokens = NonNullable<Summary["tokens"]>;
 const [FIRST, LAST] = [1, 2];
 const PLACES = 4;
 
-/** Its methods throw if the handler does, or gives anything but strings. */
+/** Its methods throw if the handler does, or gives anything but strings without `shares`. */
 export class Expansions {
   /** A word may be in it more than once. */
   private readonly dictionary: { words: string[] } = { words: [] };
@@ -32,6 +33,7 @@ export class Expansions {
     readonly tokens: Dictionary,
     private readonly wordsOf: (line: string) => unknown[],
     private readonly form: Tokens,
+    private readonly shares: boolean,
   ) {
     this.standInWords = wordsOf(form.standIn).length;
   }
@@ -79,7 +81,8 @@ export class Expansions {
     const end = ends.indexOf(1, at) + 1;
     for (let passed = start; passed < at; passed++)
       this.length -= this.idsAt(tokens[passed], placeOf(ends, passed))!.length;
-    this.append(this.idsOf(this.wordsOf(lineOf(this.tokens, tokens, start, end, this.form))));
+    // Objects would each add to the dictionary, however often the line came.
+    this.append(this.idsOf(this.wordsOf(lineOf(this.tokens, tokens, start, end, this.form)).map(textOf)));
     return end;
   }
 
@@ -90,9 +93,9 @@ export class Expansions {
       if (known !== undefined) return known;
       const words = this.wordsAt(this.tokens.words[token], place);
       if (usual[token] === 0 && words?.length === 1)
-        usual[token] = dictionary.words.push(textOf(words[0])) << PLACES;
+        usual[token] = dictionary.words.push(this.checked(words[0])) << PLACES;
       const id = (usual[token] >> PLACES) - 1;
-      const isUsual = id < 0 ? words?.length === 0 : words?.length === 1 && words[0] === dictionary.words[id];
+      const isUsual = id < 0 ? words?.length === 0 : words?.length === 1 && isSame(words[0], dictionary.words[id]);
       if (!isUsual) {
         const ids = words ? this.idsOf(words) : null;
         others.set(PLACES * token + place, ids);
@@ -115,10 +118,16 @@ export class Expansions {
 
   private idsOf(words: readonly unknown[]): number[] {
     const { otherIds, dictionary } = this;
-    return words.map(textOf).map((word) => {
+    return words.map((given) => {
+      const word = this.checked(given);
       if (!otherIds.has(word)) otherIds.set(word, dictionary.words.push(word) - 1);
       return otherIds.get(word)!;
     });
+  }
+
+  /** A loop treats the words of a dictionary as values, so it takes any for a string. */
+  private checked(word: unknown): string {
+    return this.shares ? (word as string) : textOf(word);
   }
 
   private reserve(count: number): void {
@@ -133,6 +142,9 @@ export class Expansions {
 
 const placeOf = (ends: Float64Array, at: number): number =>
   (at === 0 || ends[at - 1] ? FIRST : 0) + (ends[at] ? LAST : 0);
+
+const isSame = (a: unknown, b: unknown): boolean =>
+  typeof a === "string" ? a === b : isDeepStrictEqual(a, b);
 
 function textOf(word: unknown): string {
   if (typeof word !== "string") throw new TypeError("A word is not a string.");

@@ -1,6 +1,6 @@
 import { grown, grownWith } from "../../containers/columns.js";
-import { type Vector, Words } from "../../wire/vector.js";
-import type { Cursor } from "../stores/store.js";
+import { Words } from "../../wire/vector.js";
+import type { Derived } from "./tokeniser.js";
 
 /** What belongs to fewer words than this stays in the cache anyway. */
 const LEAST_WORDS = 16_384;
@@ -18,36 +18,19 @@ export class Tally {
   private counts = new Uint8Array(0);
   private out = new Int32Array(BATCH_WORDS + FULL);
 
-  over(source: Cursor): Cursor {
-    const batches = this.regrouped(source);
-    let latest: Batch | undefined;
-    return {
-      next: async () => (latest = (await batches.next()).value ?? undefined)?.rows,
-      locate(index) {
-        const row = latest!.rowOf(index);
-        return row < 0 ? undefined : source.locate?.(row);
-      },
-      close: () => source.close?.(),
-    };
-  }
-
-  private async *regrouped(source: Cursor): AsyncGenerator<Batch, void> {
-    for (let rows; (rows = await source.next());) {
-      if (!(rows instanceof Words) || rows.dictionary.words.length < LEAST_WORDS) {
-        yield { rows, rowOf: (index) => index };
-        continue;
-      }
-      const { ids, dictionary } = rows;
-      if (dictionary !== this.dictionary) {
-        yield* this.held();
-        [this.dictionary, this.counts] = [dictionary, new Uint8Array(0)];
-      }
-      const known = dictionary.words.length;
-      if (this.counts.length < known) this.counts = grownWith(this.counts, known, 0);
-      const due = this.count(ids);
-      yield { rows: new Words(due, dictionary), rowOf: (index) => ids.indexOf(due[index]) };
+  /** Gives what is due. Each batch holds until the next is asked for. */
+  *add(batch: Derived): Generator<Derived> {
+    const { items } = batch;
+    if (!(items instanceof Words) || items.dictionary.words.length < LEAST_WORDS) return yield batch;
+    const { ids, dictionary } = items;
+    if (dictionary !== this.dictionary) {
+      yield* this.held();
+      [this.dictionary, this.counts] = [dictionary, new Uint8Array(0)];
     }
-    yield* this.held();
+    const known = dictionary.words.length;
+    if (this.counts.length < known) this.counts = grownWith(this.counts, known, 0);
+    const due = this.count(ids);
+    yield { items: new Words(due, dictionary), rowOf: (at) => batch.rowOf(ids.indexOf(due[at])) };
   }
 
   /** Gives the words that are new, and the repeats of those whose count is full. */
@@ -62,21 +45,15 @@ export class Tally {
     return this.out.subarray(0, length);
   }
 
-  private *held(): Generator<Batch> {
+  *held(): Generator<Derived> {
     const { counts, out } = this;
     for (let id = 0; id < counts.length;) {
       const [next, length] = release(counts, id, out);
       id = next;
       if (length > 0)
-        yield { rows: new Words(out.subarray(0, length), this.dictionary!), rowOf: () => -1 };
+        yield { items: new Words(out.subarray(0, length), this.dictionary!), rowOf: () => -1 };
     }
   }
-}
-
-interface Batch {
-  readonly rows: Vector;
-  /** A row of the source's latest batch that has the same item, or -1. */
-  readonly rowOf: (index: number) => number;
 }
 
 /** Gives the first row whose word is new or full. */

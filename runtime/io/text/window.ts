@@ -15,6 +15,8 @@ const EMPTY: Buffer = Buffer.alloc(0);
 let spare = EMPTY;
 let fills = 0;
 
+export const nextVersion = (): number => ++fills;
+
 /**
  * A moving view of one part of a file: whole lines, in UTF-8. The part is the records that start
  * between two line starts, so the view goes past the second only to finish a record.
@@ -75,7 +77,7 @@ export class Window {
     this.end -= this.at;
     this.at = 0;
     this.valid ||= this.end === 0;
-    this.version = ++fills;
+    this.version = nextVersion();
     this.anchor = this.end;
     this.anchorOffset = this.offset - (this.filled - this.end);
     this.linesToAnchor = this.linesToEnd;

@@ -18,8 +18,8 @@ const nameOf = ({ role, location, builtIn }: Handler): string =>
   builtIn ? `built-in ${role}` : located(role, location);
 
 /** Whether what follows it runs in another loop. */
-const relays = ({ kind }: Op): boolean =>
-  kind === "probe" || kind === "mapAsync" || kind === "mapPartitions";
+const relays = (op: Op): boolean =>
+  ["probe", "mapAsync", "mapPartitions"].includes(op.kind) || "byToken" in op;
 
 function describe(
   { handlersIn }: Engine,

@@ -2,23 +2,24 @@
 // text then sort as numbers do, and only other columns need a comparison to be called.
 import { compare, compareDescending } from "../../../../src/order.js";
 import { codeFor } from "../../../wire/shapes.js";
+import { Texts } from "../../../wire/texts.js";
 import { indicesFrom, type Lane, Shaped, valuesOf, type Vector } from "../../../wire/vector.js";
 import { sortNumbers } from "./number-sort.js";
+import { StringDigits, type TextDigits, UnitDigits, UNITS_A_DIGIT } from "./text-digits.js";
 
 export type Comparison = (left: unknown, right: unknown) => number;
 
 /** Columns of one `origin` hold the same part of keys of the same form, so their digits compare. */
 export type Column =
   | { kind: "numbers"; origin: string; values: Float64Array; sign: number }
-  | { kind: "text"; origin: string; values: readonly string[]; sign: number }
+  | { kind: "text"; origin: string; values: TextDigits; sign: number }
   | { kind: "other"; values: Lane; compare: Comparison };
 
 type Of<Kind> = Extract<Column, { kind: Kind }>;
 
 const MOST_TUPLE = 8;
 const MOST_NESTING = 4;
-const UNITS_A_DIGIT = 3;
-/** Text that agrees this far, or in this few keys, is compared whole. */
+/** Text that agrees this far is compared whole. */
 const MOST_UNITS = 60;
 const FEW = 8;
 
@@ -56,12 +57,14 @@ export function columnsOf(keys: Vector, descending: boolean, path: string[] = []
       columnsOf(column, descending, [...path, `${form}@${at}`]),
     );
   }
-  const values = valuesOf(keys);
   const [sign, origin] = [descending ? -1 : 1, path.join()];
+  const text = (values: TextDigits): Column[] => [{ kind: "text", origin: `${origin} text`, values, sign }];
+  if (keys instanceof Texts) return text(new UnitDigits(keys));
+  const values = valuesOf(keys);
   const numbers = asNumbers(values);
   if (numbers) return [{ kind: "numbers", origin: `${origin} number`, values: numbers, sign }];
   if (all(values, (value) => typeof value === "string")) {
-    return [{ kind: "text", origin: `${origin} text`, values: values as string[], sign }];
+    return text(new StringDigits(values as string[]));
   }
   if (all(values, (value) => value instanceof Date && isNumber(value.getTime()))) {
     const times = Float64Array.from(values as Date[], (date) => date.getTime());
@@ -70,15 +73,6 @@ export function columnsOf(keys: Vector, descending: boolean, path: string[] = []
   // Missing values stay last only where they are the whole key.
   const reversed: Comparison = path.length === 0 ? compareDescending : (a, b) => compare(b, a);
   return [{ kind: "other", values, compare: descending ? reversed : compare }];
-}
-
-/** A number that orders text by a few of its code units. Text that has ended comes first. */
-export function digitOf(text: string, offset: number): number {
-  let digit = 0;
-  for (let at = offset; at < offset + UNITS_A_DIGIT; at++) {
-    digit = digit * 0x10001 + (at < text.length ? text.charCodeAt(at) + 1 : 0);
-  }
-  return digit;
 }
 
 function numbersInto(sort: ColumnSort, from: number, to: number, column: Of<"numbers">): void {
@@ -90,7 +84,7 @@ function numbersInto(sort: ColumnSort, from: number, to: number, column: Of<"num
 function textInto(sort: ColumnSort, from: number, to: number, column: Of<"text">, offset: number): void {
   const { digits, order } = sort;
   const { values, sign } = column;
-  for (let at = from; at < to; at++) digits[at] = sign * digitOf(values[order[at]], offset);
+  for (let at = from; at < to; at++) digits[at] = sign * values.digitOf(order[at], offset);
 }
 
 class ColumnSort {
@@ -108,10 +102,10 @@ class ColumnSort {
     if (!column) return;
     if (column.kind === "other") return this.byComparison(from, to, index, column);
     if (column.kind === "numbers") numbersInto(this, from, to, column);
-    else if (offset >= MOST_UNITS || to - from <= FEW) {
+    else if (offset >= MOST_UNITS) {
       const { values, sign } = column;
       const byText: Comparison = (a, b) => (a === b ? 0 : a! < b! ? -sign : sign);
-      return this.byComparison(from, to, index, { values, compare: byText });
+      return this.byComparison(from, to, index, { values: values.strings(), compare: byText });
     } else textInto(this, from, to, column, offset);
     sortNumbers(this, from, to);
     if (column.kind === "text" || index + 1 < this.columns.length)
@@ -124,7 +118,7 @@ class ColumnSort {
     for (let start = from, end = from + 1; start < to; start = end++) {
       while (end < to && digits[end] === digits[start]) end++;
       if (end - start === 1) continue;
-      const goesOn = column.kind === "text" && column.values[order[start]].length >= further;
+      const goesOn = column.kind === "text" && column.values.lengthOf(order[start]) >= further;
       this.sort(start, end, goesOn ? index : index + 1, goesOn ? further : 0);
     }
   }

@@ -1,5 +1,5 @@
-import { type Lane, valuesOf, type Vector } from "../../../wire/vector.js";
-import { type Column, type Comparison, digitOf } from "./columns.js";
+import { pick, valuesOf, type Vector } from "../../../wire/vector.js";
+import type { Column, Comparison } from "./columns.js";
 import { Ladder } from "./ladder.js";
 
 /** One order of keys, in two forms that agree. */
@@ -61,7 +61,7 @@ function leadsOf([column]: Column[]): { origin: string; digits: Float64Array } |
     return { origin, digits: sign > 0 ? column.values : negated(column.values) };
   }
   const digits = new Float64Array(column.values.length);
-  for (let at = 0; at < digits.length; at++) digits[at] = sign * digitOf(column.values[at], 0);
+  for (let at = 0; at < digits.length; at++) digits[at] = sign * column.values.digitOf(at, 0);
   return { origin, digits };
 }
 
@@ -96,11 +96,12 @@ export class Ranges {
       return ranges.map((_, at) => this.search(values[at], 0, bounds.length));
     }
     const { digits } = given;
-    let values: Lane | undefined;
-    for (let at = 0; (at = leads.countBelow(digits, ranges, at)) < ranges.length; at++) {
-      const low = ranges[at];
-      ranges[at] = this.search((values ??= valuesOf(keys))[at], low, leads.pastEqual[low]);
-    }
+    const tied: number[] = [];
+    for (let at = 0; (at = leads.countBelow(digits, ranges, at)) < ranges.length; at++) tied.push(at);
+    const values = valuesOf(pick(keys, Int32Array.from(tied)));
+    tied.forEach((row, at) => {
+      ranges[row] = this.search(values[at], ranges[row], leads.pastEqual[ranges[row]]);
+    });
     return ranges;
   }
 

@@ -1,7 +1,7 @@
 // Items with their sort keys, as lanes. A key that is one of the item's own columns is kept once.
 import { concat } from "../../../containers/concat.js";
 import { scatter } from "../../../wire/scatter.js";
-import { between, type Lane, Shaped, type Vector } from "../../../wire/vector.js";
+import { arrayOf, between, type Lane, Shaped, type Vector } from "../../../wire/vector.js";
 
 export interface SortRows {
   readonly items: Vector;
@@ -55,7 +55,7 @@ export function rowsOf([items, keys, place, name]: readonly Vector[]): SortRows 
   const [column] = place as Int32Array;
   // Packing may have turned columns into whole items.
   if (column >= 0 && !(items instanceof Shaped)) {
-    const [field = column] = name as string[];
+    const [field = column] = arrayOf(name) as string[];
     return { items, keys: (items as object[]).map((item): unknown => Reflect.get(item, field)) };
   }
   return { items, keys: keysAt(column, items, () => keys) };

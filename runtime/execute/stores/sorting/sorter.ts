@@ -2,7 +2,7 @@
 import { compare } from "../../../../src/order.js";
 import { placeTargets } from "../../../containers/columns.js";
 import { Shelf, type Slip } from "../../../spill/shelf.js";
-import { indicesFrom, pick, valuesOf, type Vector } from "../../../wire/vector.js";
+import { indicesFrom, mapLanes, pick, valuesOf, type Vector } from "../../../wire/vector.js";
 import type { Parcel } from "../../../wire/wire.js";
 import type { Context } from "../../context.js";
 import { SCAN_ITEMS } from "../store.js";
@@ -39,6 +39,8 @@ export const comparing = (compare: Comparison): KeyOrder => ({
   compare,
   columns: (keys) => [{ kind: "other", values: valuesOf(keys), compare }],
 });
+
+const withStrings = (items: Vector): Vector => mapLanes(items, items.length, valuesOf);
 
 export class Sorter {
   /** For ties, unless they stay as they came. */
@@ -97,7 +99,7 @@ export class Sorter {
     if (length === 0) return;
     if (pile.isFlat) {
       if (this.byItems) return yield* this.byItems.sorted({ ...pile, isFlat: false });
-      for (const slip of slips) yield this.open(shelf.get(slip)).items;
+      for (const slip of slips) yield withStrings(this.open(shelf.get(slip)).items);
       return;
     }
     const { memory } = this.context;
@@ -111,7 +113,7 @@ export class Sorter {
       const ties = this.byItems?.order.columns(items) ?? [];
       const order = orderBy(length, [...this.order.columns(keys), ...ties]);
       for (let from = 0; from < length; from += SCAN_ITEMS) {
-        yield pick(items, order.subarray(from, from + SCAN_ITEMS));
+        yield withStrings(pick(items, order.subarray(from, from + SCAN_ITEMS)));
       }
     } finally {
       release();
@@ -155,7 +157,7 @@ export class Sorter {
   }
 
   private open(parcel: Parcel): SortRows {
-    const rows = rowsOf(this.context.comm.wire.openColumns(parcel));
+    const rows = rowsOf(this.context.comm.wire.openColumns(parcel, true));
     return this.keysAreItems ? { items: rows.items, keys: rows.items } : rows;
   }
 }

@@ -1,0 +1,58 @@
+import type { Input } from "../../../src/plan/plan.js";
+import type { Vector } from "../../wire/vector.js";
+import { blame } from "../blame.js";
+import type { Cursor } from "../stores/store.js";
+import { Tally } from "./tally.js";
+import { type Derived, Tokeniser } from "./tokeniser.js";
+
+/** From batches of tokens or lines to those of the items that a route gets. */
+export class WordSource {
+  private readonly tally: Tally | undefined;
+
+  constructor(
+    readonly tokeniser: Tokeniser | undefined,
+    regroups: boolean,
+  ) {
+    this.tally = regroups ? new Tally() : undefined;
+  }
+
+  static for({ tokeniser, regroups = false }: Extract<Input, { kind: "files" }>): WordSource | undefined {
+    if (!tokeniser && !regroups) return undefined;
+    return new WordSource(tokeniser && new Tokeniser(tokeniser, regroups), regroups);
+  }
+
+  /** Each holds until the next is asked for. */
+  *add(rows: Vector): Generator<Derived> {
+    const words = this.tokeniser?.wordsIn(rows) ?? { items: rows, rowOf: (index) => index };
+    yield* this.tally?.add(words) ?? [words];
+  }
+
+  /** What is still held back. */
+  rest(): Iterable<Derived> {
+    return this.tally?.held() ?? [];
+  }
+
+  over(source: Cursor): Cursor {
+    const batches = this.batchesOf(source);
+    let latest: Derived | undefined;
+    return {
+      next: async () => (latest = (await batches.next()).value ?? undefined)?.items,
+      locate(index) {
+        const row = latest!.rowOf(index);
+        return row < 0 ? undefined : source.locate?.(row);
+      },
+      close: () => source.close?.(),
+    };
+  }
+
+  private async *batchesOf(source: Cursor): AsyncGenerator<Derived, void> {
+    for (let rows; (rows = await source.next());) {
+      for (const batch of this.add(rows)) {
+        yield batch;
+        const { failure } = batch;
+        if (failure) throw blame(failure.thrown, this.tokeniser!.handler, source.locate?.(failure.row));
+      }
+    }
+    yield* this.rest();
+  }
+}

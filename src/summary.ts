@@ -26,6 +26,8 @@ export interface Summary {
     /** A letter that it takes for no separator. */
     readonly standIn: string;
     readonly trims: boolean;
+    /** A token gives the same words wherever it stands, as if it were a line. */
+    readonly placeless: boolean;
     /** The properties that lead from its argument to the line. */
     readonly path: readonly string[];
     /** Whether the words are strings, by their type. */

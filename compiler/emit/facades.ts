@@ -14,7 +14,9 @@ export function facadeOf(specifier: string, importer: string): string | undefine
   } catch {
     return undefined;
   }
-  const names = Object.getOwnPropertyNames(whole).filter((name) => /^(?!default$)[\w$]+$/.test(name));
+  const names = Object.getOwnPropertyNames(whole).filter((name) =>
+    /^(?!default$)[\w$]+$/.test(name),
+  );
   return (
     `const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);\n` +
     `const whole = require(${JSON.stringify(specifier)});\n` +

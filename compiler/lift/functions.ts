@@ -47,7 +47,9 @@ export function asStatements(
     start = modifier.end;
   }
   parts.push({ start, end: node.end });
-  return node.name ? [...parts, "\n", ...returned([node.name.text])] : returned(["(", ...parts, ")"]);
+  return node.name
+    ? [...parts, "\n", ...returned([node.name.text])]
+    : returned(["(", ...parts, ")"]);
 }
 
 function methodAsExpression(method: ts.MethodDeclaration): Part[] {

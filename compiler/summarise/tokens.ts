@@ -68,7 +68,9 @@ function changeOf({ name, node }: Call): ((text: string) => string) | undefined 
 function cutOf({ name, node }: Call): { at: string; keeps(text: string): boolean } | undefined {
   const literal = name === "split" ? separatorOf(node) : undefined;
   if (literal !== undefined)
-    return /^[\t -~]$/.test(literal) ? { at: literal, keeps: (text) => text !== literal } : undefined;
+    return /^[\t -~]$/.test(literal)
+      ? { at: literal, keeps: (text) => text !== literal }
+      : undefined;
   const pattern = node.arguments.length === 1 ? classOf(node.arguments[0]) : undefined;
   if (name === "split" && pattern && has(pattern, SPACE))
     return { at: SPACE, keeps: (text) => !has(pattern, text) };
@@ -134,5 +136,10 @@ export function tokensOf(project: Project, fn: FunctionNode): Summary["tokens"] 
   });
   if (standIn === undefined) return undefined;
   const givesText = isOfStrings(project.checker, project.typeAt(result));
-  return { separator: cut.at, standIn, trims: trimmedAt >= 0, path, givesText };
+  // Runs of spaces give no empty word within a line, and one at its ends.
+  const seesRuns = ({ name, node }: Call): boolean =>
+    name === "trim" ||
+    (name !== "matchOrNone" && /\+\/\w*$/.test(node.arguments[0]?.getText() ?? ""));
+  const placeless = !calls.slice(0, middle + 1).some(seesRuns);
+  return { separator: cut.at, standIn, trims: trimmedAt >= 0, placeless, path, givesText };
 }

@@ -14,7 +14,8 @@ export class Forest {
   /** Joins keys 0 and 1, 2 and 3, and so on. */
   addEdges(ends: KeyList): void {
     const slots = this.table.slotsOf(ends, true);
-    if (this.table.size > this.parents.length) this.parents = grownWith(this.parents, this.table.size, 0);
+    if (this.table.size > this.parents.length)
+      this.parents = grownWith(this.parents, this.table.size, 0);
     const { parents } = this;
     for (let at = 0; at < slots.length; at += 2) {
       if (at % LOOKAHEAD === 0)

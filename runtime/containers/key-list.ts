@@ -16,8 +16,8 @@ const NO_NAMES: readonly string[] = [];
 export const isSmallInteger = (key: unknown): key is number =>
   typeof key === "number" && (key | 0) === key;
 
-/** Keys of up to this many units are copied in one step, with whatever follows them. */
-const SHORT = 8;
+/** Keys are copied this many units at a time, with whatever follows them. */
+const STEP = 8;
 
 const viewOf = (units: Uint16Array): DataView =>
   new DataView(units.buffer, units.byteOffset, units.byteLength);
@@ -31,19 +31,19 @@ function offsetsInto(picked: Uint32Array, offsets: Uint32Array, indices: Int32Ar
 
 function unitsInto(picked: Uint16Array, { offsets, units }: KeyList, indices: Int32Array): void {
   const [source, target] = [viewOf(units), viewOf(picked)];
-  const [lastFrom, lastTo] = [units.length - SHORT, picked.length - SHORT];
+  const [lastFrom, lastTo] = [units.length - STEP, picked.length - STEP];
   for (let at = 0, to = 0; at < indices.length; at++) {
     let from = offsets[indices[at]];
     const end = offsets[indices[at] + 1];
-    if (end - from > SHORT || from > lastFrom || to > lastTo) {
-      while (from < end) picked[to++] = units[from++];
-      continue;
+    const next = to + end - from;
+    if (end > lastFrom || next > lastTo) while (from < end) picked[to++] = units[from++];
+    for (; from < end; from += STEP, to += STEP) {
+      target.setInt32(2 * to, source.getInt32(2 * from, true), true);
+      target.setInt32(2 * to + 4, source.getInt32(2 * from + 4, true), true);
+      target.setInt32(2 * to + 8, source.getInt32(2 * from + 8, true), true);
+      target.setInt32(2 * to + 12, source.getInt32(2 * from + 12, true), true);
     }
-    target.setInt32(2 * to, source.getInt32(2 * from, true), true);
-    target.setInt32(2 * to + 4, source.getInt32(2 * from + 4, true), true);
-    target.setInt32(2 * to + 8, source.getInt32(2 * from + 8, true), true);
-    target.setInt32(2 * to + 12, source.getInt32(2 * from + 12, true), true);
-    to += end - from;
+    to = next;
   }
 }
 
@@ -143,7 +143,13 @@ export class KeyList extends KeyWriter {
   slice(from: number, to: number): KeyList {
     const offsets = this.offsets.subarray(from, to + 1);
     const originals = this.originals.slice(from, to);
-    return KeyList.fromLanes([this.codes.subarray(from, to), offsets, this.units, originals, this.form]);
+    return KeyList.fromLanes([
+      this.codes.subarray(from, to),
+      offsets,
+      this.units,
+      originals,
+      this.form,
+    ]);
   }
 
   /** The chosen keys, as `KEY_LANES` new lanes. */
@@ -161,7 +167,8 @@ export class KeyList extends KeyWriter {
 
   /** Whether a record with these names can do without its original. The first settles them. */
   private takes(names: readonly string[]): boolean {
-    if (this.form === NO_NAMES && names.length > 0 && !names.includes("__proto__")) this.form = names;
+    if (this.form === NO_NAMES && names.length > 0 && !names.includes("__proto__"))
+      this.form = names;
     return names.length > 0 && areSameNames(names, this.form);
   }
 

@@ -1,5 +1,10 @@
 import { Tag } from "./key-writer.js";
 
+const SHORT_TEXT = 16;
+const scratch = Array.from({ length: SHORT_TEXT + 1 }, (_, length) =>
+  Array.from({ length }, () => 0),
+);
+
 const float = new Float64Array(1);
 const floatUnits = new Uint16Array(float.buffer);
 
@@ -28,6 +33,12 @@ export class KeyReader {
   }
 
   private text(length: number): string {
+    // A call into Node costs more than a short text does here.
+    if (length <= SHORT_TEXT) {
+      const codes = scratch[length];
+      for (let at = 0; at < length; at++) codes[at] = this.units[this.at++];
+      return String.fromCharCode(...codes);
+    }
     return this.bytes.toString("utf16le", 2 * this.at, 2 * (this.at += length));
   }
 

@@ -181,7 +181,8 @@ export class KeyWriter {
       return this.list(key, depth);
     }
     const prototype = Object.getPrototypeOf(key) as object | null;
-    this.readable &&= prototype === Date.prototype || (prototype === Object.prototype && depth === 0);
+    this.readable &&=
+      prototype === Date.prototype || (prototype === Object.prototype && depth === 0);
     if (prototype === Object.prototype || prototype === null) return this.record(key, depth);
     if (key instanceof Date) return this.float(Tag.Date, key.getTime());
     const name = key instanceof Uint8Array ? "Uint8Array" : key.constructor.name;

@@ -18,7 +18,9 @@ export interface RecordVariables {
 
 export const recordVariables = (shape: Shape, parts: readonly string[]): RecordVariables => ({
   shape,
-  parts: new Map(parts.map((part, at) => [typeof shape === "number" ? String(at) : shape[at], part])),
+  parts: new Map(
+    parts.map((part, at) => [typeof shape === "number" ? String(at) : shape[at], part]),
+  ),
 });
 
 /** What is known of a generated loop's variables, at the point up to which it is written. */
@@ -57,7 +59,10 @@ export class Facts {
   afresh(variable: string): string {
     const record = this.records.get(variable);
     if (!record) return variable;
-    return literal(record.shape, [...record.parts.values()].map((part) => this.afresh(part)));
+    return literal(
+      record.shape,
+      [...record.parts.values()].map((part) => this.afresh(part)),
+    );
   }
 
   decidedBy(variable: string, word: WordVariables): string {

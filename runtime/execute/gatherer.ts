@@ -11,7 +11,10 @@ function project(rows: Vector, use: Use): Vector {
   const { shape, columns, length } = rows;
   const keys = keptOf(shape, use);
   const columnOf = (key: string): Vector =>
-    project(columns[typeof shape === "number" ? +key : shape.indexOf(key)], useOfProperty(use, key));
+    project(
+      columns[typeof shape === "number" ? +key : shape.indexOf(key)],
+      useOfProperty(use, key),
+    );
   return new Shaped(typeof shape === "number" ? shape : keys, keys.map(columnOf), length);
 }
 
@@ -39,7 +42,9 @@ export class Gatherer {
   emit(code: Code, item: string): void {
     const self = code.bind("gatherer", this);
     if (code.facts.row !== item)
-      return code.line(`${self}.count(${code.bind("filler", emitFiller(code, item, this.keeps))});`);
+      return code.line(
+        `${self}.count(${code.bind("filler", emitFiller(code, item, this.keeps))});`,
+      );
     code.line(`${self}.note(i);`);
     code.tearDown.push(`${self}.copy(rows);`);
   }

@@ -25,7 +25,10 @@ function emitItem(code: Code, vector: Vector, path: string): string {
       emitItem(code, column, `${path}.columns[${at}]`),
     );
     if (vector instanceof Pieces)
-      return code.constant("line", `new ${code.bind("Line", cutLine(parts.length))}(${parts.join(", ")})`);
+      return code.constant(
+        "line",
+        `new ${code.bind("Line", cutLine(parts.length))}(${parts.join(", ")})`,
+      );
     return code.record(vector.shape, parts);
   }
   const column = code.fresh("column");

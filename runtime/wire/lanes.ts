@@ -4,7 +4,16 @@
 import { codeFor, isPlainArray, type Shape } from "./shapes.js";
 import { Texts } from "./texts.js";
 import { type ClassTable, packValue, unpackValue } from "./values.js";
-import { arrayOf, isOnes, type Lane, numbersOf, ones, Shaped, type Vector, Words } from "./vector.js";
+import {
+  arrayOf,
+  isOnes,
+  type Lane,
+  numbersOf,
+  ones,
+  Shaped,
+  type Vector,
+  Words,
+} from "./vector.js";
 
 export type { Lane };
 
@@ -184,7 +193,9 @@ class Reader {
         const lengths = this.lane(layout[2]) as Int32Array;
         const bytes = this.lane(layout[3]) as Uint8Array;
         const isWide = layout[1] === "utf16le";
-        const units = isWide ? new Uint16Array(this.buffer, bytes.byteOffset, bytes.length / 2) : bytes;
+        const units = isWide
+          ? new Uint16Array(this.buffer, bytes.byteOffset, bytes.length / 2)
+          : bytes;
         const texts = Texts.of(lengths, units);
         return this.keepsUnits ? texts : texts.strings();
       }

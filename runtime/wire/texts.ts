@@ -5,9 +5,16 @@ type Units = Uint8Array | Uint16Array;
 const viewOf = ({ buffer, byteOffset, byteLength }: Units): DataView =>
   new DataView(buffer, byteOffset, byteLength);
 
-function copyBytes(target: DataView, to: number, source: DataView, from: number, count: number): void {
+function copyBytes(
+  target: DataView,
+  to: number,
+  source: DataView,
+  from: number,
+  count: number,
+): void {
   let done = 0;
-  for (; done + 4 <= count; done += 4) target.setInt32(to + done, source.getInt32(from + done, true), true);
+  for (; done + 4 <= count; done += 4)
+    target.setInt32(to + done, source.getInt32(from + done, true), true);
   for (; done < count; done++) target.setUint8(to + done, source.getUint8(from + done));
 }
 
@@ -109,7 +116,13 @@ export class Texts {
     const size = units.BYTES_PER_ELEMENT;
     for (let at = 0; at < indices.length; at++) {
       const to = offsets[at];
-      copyBytes(target, size * to, source, size * starts[indices[at]], size * (offsets[at + 1] - to));
+      copyBytes(
+        target,
+        size * to,
+        source,
+        size * starts[indices[at]],
+        size * (offsets[at + 1] - to),
+      );
     }
   }
 }

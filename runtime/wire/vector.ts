@@ -120,7 +120,11 @@ function pickValues(lane: Lane, indices: Int32Array): unknown[] {
 }
 
 /** A vector of the same form, with `length` items, that has each lane replaced. */
-export function mapLanes(vector: Vector, length: number, replace: (lane: Lane | Texts) => Lane | Texts): Vector {
+export function mapLanes(
+  vector: Vector,
+  length: number,
+  replace: (lane: Lane | Texts) => Lane | Texts,
+): Vector {
   if (vector instanceof Words)
     return new Words(replace(vector.ids) as Int32Array, vector.dictionary);
   if (!(vector instanceof Shaped)) return isOnes(vector) ? ones(length) : replace(vector);
@@ -139,7 +143,8 @@ export const pick = (vector: Vector, indices: Int32Array): Vector =>
 /** A copy of the items from `from` to `to`. */
 export const copyOf = (vector: Vector, from: number, to: number): Vector =>
   mapLanes(vector, to - from, (lane) =>
-    lane instanceof Texts ? lane.between(from, to) : (lane as unknown[]).slice(from, to));
+    lane instanceof Texts ? lane.between(from, to) : (lane as unknown[]).slice(from, to),
+  );
 
 /** As `copyOf`, but lanes of numbers are shared. */
 export const between = (vector: Vector, from: number, to: number): Vector =>

@@ -45,6 +45,8 @@ export type Store =
       readonly kind: "aggregate";
       readonly aggregator: AggregatorSpec;
       readonly keysUnread?: boolean;
+      /** Every key is a record with these names, and is held as a tuple of its values. */
+      readonly keyNames?: readonly string[];
     }
   | { readonly kind: "groups"; readonly sides: number; readonly arrays?: boolean }
   /** The held side of a join, and a guess at the size of the other. */
@@ -112,7 +114,11 @@ export interface Probe {
 }
 
 /** `byToken` marks a `flatMap` whose handler is called for each distinct token, and not each item. */
-export type Op = (Narrow & { readonly byToken?: boolean }) | Into | Probe | { readonly kind: "side"; readonly result: Result };
+export type Op =
+  | (Narrow & { readonly byToken?: boolean })
+  | Into
+  | Probe
+  | { readonly kind: "side"; readonly result: Result };
 
 /** An operator, and the routes that each item it gives goes down. */
 export interface Route {

@@ -53,7 +53,10 @@ export function pruneFields(plan: Plan): Plan {
       default: {
         const adds = op.kind === "map" ? op.f.summary?.adds : undefined;
         if (adds && after !== "all")
-          return eitherUse(adds.use, after.filter(([name]) => !adds.names.includes(name)));
+          return eitherUse(
+            adds.use,
+            after.filter(([name]) => !adds.names.includes(name)),
+          );
         // A projection of ours cannot throw, so it need not be fed what nothing reads from it.
         return op.f === builtIn.first && isUnused(after) ? unused : op.f.use(0);
       }

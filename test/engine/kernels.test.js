@@ -53,7 +53,10 @@ test("rows are grouped by owner in the order in which they came", () => {
   holds(listOf(fc.integer(), 200), fc.constantFrom(1, 3, 128, 4096, 5000), (codes, size) => {
     const { order, starts } = groupByOwner(Int32Array.from(codes), size);
     const owner = (at) => ownerOf(codes[at], size);
-    assert.deepEqual([...order], [...codes.keys()].sort((a, b) => owner(a) - owner(b)));
+    assert.deepEqual(
+      [...order],
+      [...codes.keys()].sort((a, b) => owner(a) - owner(b)),
+    );
     order.forEach((row, at) => assert.ok(starts[owner(row)] <= at && at < starts[owner(row) + 1]));
   });
 });
@@ -63,7 +66,10 @@ test("chosen keys keep their contents, whatever their lengths", () => {
   holds(listOf(key, 40, 1), listOf(fc.nat(), 60), (keys, choices) => {
     const indices = Int32Array.from(choices, (choice) => choice % keys.length);
     const chosen = KeyList.fromLanes(keyListOf(keys).toLanes(indices));
-    assert.deepEqual([...chosen.keysAt(0, indices.length)], [...indices].map((at) => keys[at]));
+    assert.deepEqual(
+      [...chosen.keysAt(0, indices.length)],
+      [...indices].map((at) => keys[at]),
+    );
   });
 });
 
@@ -75,7 +81,10 @@ test("records come back with their own order of names, in any list that they are
     const list = keyListOf(own);
     const moved = KeyList.fromLanes(keyListOf(others).toLanes(indicesFrom(0, others.length)));
     for (const at of others.keys()) list.addFrom(moved, at);
-    assert.equal(JSON.stringify([...list.keysAt(0, list.length)]), JSON.stringify([...own, ...others]));
+    assert.equal(
+      JSON.stringify([...list.keysAt(0, list.length)]),
+      JSON.stringify([...own, ...others]),
+    );
   });
 });
 
@@ -86,7 +95,10 @@ test("strings that stay in their parcels are joined, picked and packed unchanged
     const all = pieces.flat();
     const texts = concat(pieces.map((piece) => wire.openColumns(wire.seal([piece]), true)[0]));
     const indices = Int32Array.from(choices, (choice) => choice % all.length);
-    assert.deepEqual(arrayOf(pick(texts, indices)), [...indices].map((at) => all[at]));
+    assert.deepEqual(
+      arrayOf(pick(texts, indices)),
+      [...indices].map((at) => all[at]),
+    );
     assert.deepEqual(wire.open(wire.seal([between(texts, 1, all.length)]))[0], all.slice(1));
   });
 });
@@ -113,7 +125,10 @@ test("a ladder counts the rungs below a number, and stops at each that is one", 
       stops.push(at);
     const below = (value) => rungs.filter((rung) => rung < value).length;
     assert.deepEqual([...counts], [...numbers].map(below));
-    assert.deepEqual(stops, [...numbers.keys()].filter((at) => rungs.includes(numbers[at])));
+    assert.deepEqual(
+      stops,
+      [...numbers.keys()].filter((at) => rungs.includes(numbers[at])),
+    );
   });
 });
 
@@ -133,7 +148,9 @@ test("snappy gives what went in, and damage gives an error or what another decod
   const run = fc.tuple(fc.string({ minLength: 1, maxLength: 90, size: "max" }), fc.nat(40));
   const room = (length) => new Uint8Array(length);
   holds(listOf(run, 12, 1), fc.nat(), fc.nat(255), (runs, place, byte) => {
-    const text = runs.map(([part, times]) => part.slice(times) + part.slice(0, times).repeat(times));
+    const text = runs.map(
+      ([part, times]) => part.slice(times) + part.slice(0, times).repeat(times),
+    );
     const bytes = new Uint8Array(Buffer.from(`.${text.join("")}`));
     const packed = compress(bytes).slice();
     assert.deepEqual(unsnappy(packed, bytes.length, room), bytes);

@@ -81,6 +81,7 @@ async function check(cut: Cut) {
   // Behind another operator, the lines are strings by the time that they are cut.
   const later = counted(R.pipe(R.fromFiles(paths), R.map((line) => line + line), R.flatMap(cut)));
   assert.deepEqual(new Map(await run(later, { ranks: 1 })), countsOf(lines.flatMap((line) => cut(line + line))), String(cut));
+  assert.deepEqual(new Map(await run(counted(wordsOf(paths, cut)), { ranks: 1 })), countsOf(lines.flatMap((line) => cut(line))), String(cut));
   assert.equal(/once for each token/.test(explain(later)), /once for each token|split on "[ ,x]", equal/.test(explain(counted(wordsOf(paths, cut)))));
   taken.push(explain(job).includes("once for each token"));
 }
@@ -88,12 +89,13 @@ ${handlers.map((text) => `await check(${text});`).join("\n")}
 
 // Enough different words for repeats to be held back, and some that are far commoner than that holds.
 const many = Array.from({ length: 200_000 }, (_, at) => "W" + ((at * 7919) % (at % 3 ? 30_011 : 50)));
-many[150_005] = "Odd";
+many[150_005] = "ODD";
 writeFileSync("many.txt", many.map((word, at) => word + (at % 10 === 9 ? "\\n" : " ")).join(""));
 const posts = R.pipe(R.fromFiles("many.txt"), R.map((text) => ({ post: { text } })));
 for (const words of [
   wordsOf("many.txt", (line) => line.split(" ")),
   wordsOf("many.txt", (line) => line.split(/\\s+/)),
+  wordsOf("many.txt", (line) => line.toLowerCase().split(" ").map(shout)),
   R.pipe(posts, R.flatMap(({ post }) => post.text.split(" "))),
   R.pipe(
     R.fromFiles("many.txt"),
@@ -105,7 +107,7 @@ for (const words of [
   for (const ranks of [1, 2]) assert.deepEqual(new Map(await run(counted(words), { ranks })), countsOf(many));
 }
 
-const fragile = (word: string) => word.repeat(word === "Odd" ? -1 : 1);
+const fragile = (word: string) => word.repeat(word === "ODD" ? -1 : 1);
 const failures: string[] = [];
 for (const words of [
   wordsOf("many.txt", (line) => line.split(" ").map(fragile)),
@@ -132,10 +134,15 @@ console.log(JSON.stringify({ taken, failures }));
 
 test("words that are worked out for each token are those of the whole line", () => {
   const { taken, failures } = JSON.parse(outputOf(rankflow(folder, "run", "main.ts")));
-  assert.deepEqual(taken.slice(0, usual.length), usual.map(() => true));
+  assert.deepEqual(
+    taken.slice(0, usual.length),
+    usual.map(() => true),
+  );
   assert.ok(taken.filter(Boolean).length > 25, `${taken.filter(Boolean).length} took the path`);
   assert.deepEqual(
-    failures.map((message) => /^The (\w+) handler[^]*Invalid count[^]*many.txt:15001$/.exec(message)?.[1]),
+    failures.map(
+      (message) => /^The (\w+) handler[^]*Invalid count[^]*many.txt:15001$/.exec(message)?.[1],
+    ),
     ["flatMap", "map", "flatMap", "map"],
   );
 });

@@ -27,11 +27,16 @@ test("lines come as columns of pieces where their number is the usual one", asyn
     { weight: 9, arbitrary: fc.array(piece, { minLength: 3, maxLength: 3 }) },
     fc.array(piece, { maxLength: 5 }),
   );
-  const lines = fc.array(fc.tuple(line, fc.constantFrom("\n", "\n", "\r\n", "\r", "")), { size: "medium" });
+  const lines = fc.array(fc.tuple(line, fc.constantFrom("\n", "\n", "\r\n", "\r", "")), {
+    size: "medium",
+  });
   await check(300, lines, separator, cuts, async (made, piecesOn, cut) => {
     const contents = made.map(([pieces, end]) => pieces.join(piecesOn) + end).join("");
     const { items } = await agreed("lines", fileOf(contents), { piecesOn }, cut);
-    deepStrictEqual(items, linesOf(contents).map((text) => text.split(piecesOn)));
+    deepStrictEqual(
+      items,
+      linesOf(contents).map((text) => text.split(piecesOn)),
+    );
   });
   let inColumns = 0;
   const onBatch = ({ arePieces, length }) => (inColumns += arePieces ? length : 0);

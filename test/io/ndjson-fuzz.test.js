@@ -165,7 +165,10 @@ test("a key that differs from the line before's by one character is read for wha
     }
   });
   const { items } = await agreed("ndjson", fileOf(lines.join("\n")), how, {});
-  deepStrictEqual(items.map(({ a }) => a), expected);
+  deepStrictEqual(
+    items.map(({ a }) => a),
+    expected,
+  );
 });
 
 test.run();

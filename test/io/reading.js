@@ -8,7 +8,9 @@ import { scratch } from "../support/scratch.js";
 
 function valueAt(column, index) {
   if (column.kind === "records") return itemAt(column, index);
-  return column.kind === "words" ? column.dictionary.words[column.ids[index]] : column.values[index];
+  return column.kind === "words"
+    ? column.dictionary.words[column.ids[index]]
+    : column.values[index];
 }
 
 export const itemAt = ({ fields, columns }, index) =>
@@ -24,7 +26,12 @@ export function planOf(format, paths, how = {}) {
   return structuredClone(bufferBytes ? { ...plan, bufferBytes } : plan);
 }
 
-export const hintsOf = ({ fast = true, use = "all", splitOn, piecesOn }) => ({ fast, use, splitOn, piecesOn });
+export const hintsOf = ({ fast = true, use = "all", splitOn, piecesOn }) => ({
+  fast,
+  use,
+  splitOn,
+  piecesOn,
+});
 
 /** The items up to the first error, with their places if `how.places`, and the notices. */
 export async function attempt(format, paths, how = {}) {

@@ -42,10 +42,11 @@ function withTotal(row: Row) {
 }
 
 /** The order of an object's keys shows in its JSON, which is what is compared. */
-const mapped = <A, B>(flow: R.Flow<A>, f: R.Remote<(item: A) => B>, items: A[]): [R.Flow<B>, B[]] => [
-  R.pipe(flow, R.map(f)),
-  items.map((item) => f(item)),
-];
+const mapped = <A, B>(
+  flow: R.Flow<A>,
+  f: R.Remote<(item: A) => B>,
+  items: A[],
+): [R.Flow<B>, B[]] => [R.pipe(flow, R.map(f)), items.map((item) => f(item))];
 
 type Case = [flow: R.Flow<unknown>, expected: unknown[], ordered?: boolean];
 
@@ -70,22 +71,53 @@ function casesOf(all: Row[]): Case[] {
     mapped(totals, (row) => ({ ...row, n: row.total, 7: row.n }), allTotals),
     mapped(pairs, (pair) => ({ ...pair, more: [pair.id] }), allPairs),
     mapped(cut, (line) => ({ ...line, last: line.pieces.pop() }), structuredClone(allCut)),
-    [R.pipe(pairs, R.sortBy(({ id }) => -id)), allPairs.toReversed(), true],
+    [
+      R.pipe(
+        pairs,
+        R.sortBy(({ id }) => -id),
+      ),
+      allPairs.toReversed(),
+      true,
+    ],
     [cut, allCut, true],
+    countedBy(rows, ({ city }) => ({ upper: city.toUpperCase(), length: city.length }), all),
+    countedBy(rows, ({ id, city, kind, n }) => ({ n, kind, city, odd: id % 2 }), all),
+    [
+      R.pipe(
+        rows,
+        R.map(({ kind, city }) => ({ kind, city })),
+        R.distinct,
+      ),
+      counts(all, ({ kind, city }) => ({ kind, city })).map(([key]) => key),
+    ],
     countedBy(rows, ({ id, city, kind }) => ({ kind, city, nested: id % 7 ? 0.5 : { city } }), all),
     [
       R.pipe(
         rows,
-        R.groupBy((row) => row.city, ({ city, n }) => ({ city, n, rows: 1 })),
+        R.groupBy(
+          (row) => row.city,
+          ({ city, n }) => ({ city, n, rows: 1 }),
+        ),
         R.reduce((a, b) => ({ ...a, rows: a.rows + b.rows, n: Math.max(a.n, b.n) })),
         R.map(([, total]) => total),
       ),
-      byCity.map((group) => ({ city: group[0].city, n: Math.max(...group.map(({ n }) => n)), rows: group.length })),
+      byCity.map((group) => ({
+        city: group[0].city,
+        n: Math.max(...group.map(({ n }) => n)),
+        rows: group.length,
+      })),
     ],
     [
       R.pipe(
         rows,
-        R.leftJoin(R.pipe(rows, R.filter(({ id }) => id < 9)), (row) => row.city, (row) => row.kind),
+        R.leftJoin(
+          R.pipe(
+            rows,
+            R.filter(({ id }) => id < 9),
+          ),
+          (row) => row.city,
+          (row) => row.kind,
+        ),
         R.map(([a, b]) => [a.id, b._tag === "Some" ? b.value.id : null]),
       ),
       all.flatMap((a) => {
@@ -94,15 +126,26 @@ function casesOf(all: Row[]): Case[] {
       }),
     ],
     [
-      R.pipe(rows, R.sortBy((row) => [row.kind, row.city.repeat(30) + (row.id % 3)])),
-      all.toSorted((a, b) => byText(a.kind, b.kind) || byText(a.city.repeat(30) + (a.id % 3), b.city.repeat(30) + (b.id % 3))),
+      R.pipe(
+        rows,
+        R.sortBy((row) => [row.kind, row.city.repeat(30) + (row.id % 3)]),
+      ),
+      all.toSorted(
+        (a, b) =>
+          byText(a.kind, b.kind) ||
+          byText(a.city.repeat(30) + (a.id % 3), b.city.repeat(30) + (b.id % 3)),
+      ),
       true,
     ],
     [
       R.pipe(
         rows,
         R.map(({ id, n }) => ({ id, n })),
-        R.leftJoin(rows, (row) => row.n, (row) => row.id * 3),
+        R.leftJoin(
+          rows,
+          (row) => row.n,
+          (row) => row.id * 3,
+        ),
         R.map(([a, b]) => [a.id, b._tag === "Some" ? b.value.city : null]),
       ),
       all.map((a) => [a.id, all.find((b) => b.id * 3 === a.n)?.city ?? null]),

@@ -38,7 +38,11 @@ for (const keys of [9_000, 100_003]) {
       // The join makes a second phase read the same states.
       const twice = R.pipe(
         flow,
-        R.join(flow, ([key]) => key, ([key]) => key),
+        R.join(
+          flow,
+          ([key]) => key,
+          ([key]) => key,
+        ),
         R.map(([[key], [, state]]) => [key, state] as const),
       );
       for (const pairs of [flow, twice]) {
@@ -46,7 +50,10 @@ for (const keys of [9_000, 100_003]) {
         assert.equal(found.length, expected.size);
         for (const [key, { count, least, sum }] of found) {
           const wanted = expected.get(key)!;
-          assert.ok(count === wanted.count && least === wanted.least && sum === wanted.sum, `${key}`);
+          assert.ok(
+            count === wanted.count && least === wanted.least && sum === wanted.sum,
+            `${key}`,
+          );
         }
       }
     }
@@ -56,7 +63,10 @@ for (const keys of [9_000, 100_003]) {
 // A state that starts as numbers and stops being so at its owner.
 const labelled = R.pipe(
   R.range(0, 40_000),
-  R.groupBy((at) => at % 10_000, (): { count: number; size: number | string } => ({ count: 1, size: 0 })),
+  R.groupBy(
+    (at) => at % 10_000,
+    (): { count: number; size: number | string } => ({ count: 1, size: 0 }),
+  ),
   R.reduce((a, b) => ({ count: a.count + b.count, size: a.count + b.count > 3 ? "large" : 0 })),
   R.collect,
 );

@@ -98,7 +98,14 @@ export function aggregationOf(spec: AggregatorSpec): Aggregation {
     case "reduce": {
       const add = combineOf(spec.combine);
       return single(
-        { kind: "state", add, merge: add, adder: spec.combine, merger: spec.combine, mergesByHandler: true },
+        {
+          kind: "state",
+          add,
+          merge: add,
+          adder: spec.combine,
+          merger: spec.combine,
+          mergesByHandler: true,
+        },
         () => undefined,
       );
     }

@@ -32,7 +32,10 @@ export class Tokenising extends Relay {
   override emit(code: Code, item: string): void {
     const { handler, form } = this.tokeniser;
     const self = code.bind("tokenising", this);
-    const text = code.constant("text", item + form.path.map((name) => `?.[${JSON.stringify(name)}]`).join(""));
+    const text = code.constant(
+      "text",
+      item + form.path.map((name) => `?.[${JSON.stringify(name)}]`).join(""),
+    );
     const words = `[...${code.callExpression(handler, code.facts.afresh(item))}]`;
     code.line(`${self}.add(typeof ${text} === "string" ? ${text} : ${words}, i);`);
     // Also when the loop throws, since what an earlier row's words throw comes first.
@@ -52,7 +55,9 @@ export class Tokenising extends Relay {
       while (to < texts.length && units < BATCH_UNITS) units += (texts[to++] as string).length + 1;
       if ((this.units += units) >= LEAST_UNITS)
         this.cutter ??= new StringCutter(this.tokeniser.form.separator);
-      this.pass(texts.slice(from, to), (thrown, handler, at) => fail(thrown, handler, rows[from + at]));
+      this.pass(texts.slice(from, to), (thrown, handler, at) =>
+        fail(thrown, handler, rows[from + at]),
+      );
     }
   }
 

@@ -6,6 +6,7 @@ import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
 import { Combiner } from "./combiner.js";
 import { CombiningShuffle } from "./combining-shuffle.js";
+import { keysIn } from "./slot-finder.js";
 import { layoutFor, ONE_TABLE, States } from "./states.js";
 import { cursorOf, type LocalStore, type OpenPart, SCAN_ITEMS } from "./store.js";
 
@@ -36,7 +37,13 @@ export class AggregateStore implements LocalStore {
 
   inlet(into: Into): Operator {
     const { fast, memory } = this.context;
-    const combiner = new Combiner(into, this.aggregation.cells, this.shuffle, this.capacity, fast);
+    const combiner = new Combiner(
+      { ...into, keyNames: this.spec.keyNames },
+      this.aggregation.cells,
+      this.shuffle,
+      this.capacity,
+      fast,
+    );
     let [weighedAt, interval] = [0, FEWEST_UNWEIGHED];
     // A combiner bounds how many keys it has, but not how large they and their states are.
     const settle = (): void => {
@@ -71,7 +78,9 @@ export class AggregateStore implements LocalStore {
     for (const { table, states } of all.merged()) {
       for (let from = 0; from < table.size; from += SCAN_ITEMS) {
         const to = Math.min(table.size, from + SCAN_ITEMS);
-        const keys = this.spec.keysUnread ? new Int32Array(to - from) : table.keys.keysAt(from, to);
+        const keys = this.spec.keysUnread
+          ? new Int32Array(to - from)
+          : keysIn(table.keys, from, to, this.spec.keyNames);
         const lanes = states.map((lane) => copyOf(lane, from, to));
         yield zip(keys, this.aggregation.read(lanes, to - from));
       }

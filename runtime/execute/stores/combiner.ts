@@ -3,14 +3,14 @@ import { grown } from "../../containers/columns.js";
 import { KeyTable } from "../../containers/key-table.js";
 import type { Shuffle } from "../../containers/shuffle.js";
 import { keysOf, literal, type Shape } from "../../wire/shapes.js";
-import { ones, Shaped } from "../../wire/vector.js";
+import { ones, Shaped, valuesOf } from "../../wire/vector.js";
 import type { Memory } from "../../spill/memory.js";
 import { weighKeys } from "../../spill/spread.js";
 import type { Cell } from "../aggregators/cells.js";
 import type { Code } from "../code.js";
 import type { Operator } from "../operator.js";
 import { asLane, inPlace, isLight } from "./in-place.js";
-import { SlotFinder } from "./slot-finder.js";
+import { keysIn, SlotFinder } from "./slot-finder.js";
 
 /** Fewer rows a key than this, and looking keys up costs more than it saves. */
 const WORTHWHILE = 1.5;
@@ -44,7 +44,7 @@ export class Combiner implements Operator {
   private readonly texts = new Map<string, number>();
 
   constructor(
-    private readonly into: Into,
+    private readonly into: Into & { readonly keyNames?: readonly string[] },
     private readonly cells: readonly Cell[],
     private readonly shuffle: Pick<Shuffle, "send">,
     private readonly capacity: number,
@@ -52,7 +52,7 @@ export class Combiner implements Operator {
   ) {
     this.limit = Math.min(capacity, FIRST_LIMIT);
     this.states = cells.map((cell) => (cell.kind === "state" ? [] : new Float64Array(this.limit)));
-    this.finder = into.key && new SlotFinder(into.key);
+    this.finder = into.key && new SlotFinder(into.key, into.keyNames);
   }
 
   emit(code: Code, item: string): void {
@@ -73,8 +73,7 @@ export class Combiner implements Operator {
     const lanes = this.cells.map(() => code.fresh("states"));
     const loads = lanes.map((lane, at) => `${lane} = ${self}.states[${at}];`);
     code.setUp.push(...loads.map((load) => `let ${load}`));
-    const ways = this.cells.map((cell, at) => inPlace(cell, code.facts.shapes.get(inputs[at])),
-    );
+    const ways = this.cells.map((cell, at) => inPlace(cell, code.facts.shapes.get(inputs[at])));
     this.shapes = ways.map((way) => way?.shape);
     const update = (isFirst: boolean): void =>
       this.cells.forEach((cell, at) => {
@@ -84,11 +83,16 @@ export class Combiner implements Operator {
           return code.line(`${state} = ${literal(shape, code.partsOf(inputs[at], shape))};`);
         }
         const before = isFirst ? undefined : code.constant("state", state);
-        const after = code.constant("state", updated(code, cell, before, inputs[at], value, combine));
+        const after = code.constant(
+          "state",
+          updated(code, cell, before, inputs[at], value, combine),
+        );
         if (changes === undefined) return code.line(`${state} = ${after};`);
         for (const key of keysOf(changes)) code.line(`${before}[${key}] = ${after}[${key}];`);
       });
-    if (this.into.key) code.onKey?.(this.table.keys, slot);
+    const keyAt = (at: number): unknown =>
+      valuesOf(keysIn(this.table.keys, at, at + 1, this.into.keyNames))[0];
+    if (this.into.key) code.onKey?.({ keyAt }, slot);
     code.line(`${self}.rows++;`);
     code.block(`if (${slot} < ${self}.filled)`, () => update(false));
     code.block("else", () => {

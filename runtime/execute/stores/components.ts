@@ -6,7 +6,15 @@ import { KeyList } from "../../containers/key-list.js";
 import { Shuffle } from "../../containers/shuffle.js";
 import { RunError } from "../../run-error.js";
 import { keysAt } from "../../spill/spread.js";
-import { arrayOf, copyOf, indicesFrom, type Lane, numbersOf, type Vector, zip } from "../../wire/vector.js";
+import {
+  arrayOf,
+  copyOf,
+  indicesFrom,
+  type Lane,
+  numbersOf,
+  type Vector,
+  zip,
+} from "../../wire/vector.js";
 import type { StateCell } from "../aggregators/cells.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
@@ -66,7 +74,9 @@ export class ComponentsStore implements LocalStore {
       close: () => this.edges.flush(),
       emit: (code, edge) => {
         const refuse = code.bind("refuse", notAnEdge);
-        code.line(`if (typeof ${edge} !== "object" || !(${edge}?.length >= 2)) ${refuse}(${edge});`);
+        code.line(
+          `if (typeof ${edge} !== "object" || !(${edge}?.length >= 2)) ${refuse}(${edge});`,
+        );
         code.line(`${code.bind("store", this)}.edges.add(${edge}[0], ${edge}[1]);`);
       },
     };
@@ -91,7 +101,9 @@ export class ComponentsStore implements LocalStore {
       const slots = table.slotsOf(keyListOf(labels), false);
       const smallest: unknown[] = [];
       for (let at = 0; at < slots.length; at++)
-        smallest.push(slots[at] < 0 ? labels[at] : table.keys.keyAt(this.smallestLinked[slots[at]]));
+        smallest.push(
+          slots[at] < 0 ? labels[at] : table.keys.keyAt(this.smallestLinked[slots[at]]),
+        );
       return zip(vertices.keysAt(0, vertices.length), smallest);
     };
     return [{ index: this.context.comm.rank, cursor: cursorOver(this.owned.length, read, 1) }];

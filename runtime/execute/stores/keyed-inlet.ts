@@ -24,7 +24,10 @@ export class KeyedInlet implements Operator {
   emit(code: Code, item: string): void {
     const { key, value } = this.handlers;
     const keys = code.bind("keys", this.keys);
-    const index = code.constant("index", `${keys}.add(${this.finder?.emit(code, item) ?? code.call(key!, item)})`);
+    const index = code.constant(
+      "index",
+      `${keys}.add(${this.finder?.emit(code, item) ?? code.call(key!, item)})`,
+    );
     const { finder, keys: list } = this;
     code.onKey?.(finder ? { keyAt: (at) => finder.keyIn(list.codes[at]) } : list, index);
     this.values.emit(code, value ? code.call(value, item) : item);

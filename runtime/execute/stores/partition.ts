@@ -31,7 +31,12 @@ function mergeNumbers(
   }
 }
 
-function mergeStates({ merge }: StateCell, states: unknown[], slots: Int32Array, partials: Lane): void {
+function mergeStates(
+  { merge }: StateCell,
+  states: unknown[],
+  slots: Int32Array,
+  partials: Lane,
+): void {
   for (let at = 0; at < slots.length; at++) {
     const slot = slots[at];
     if (slot === states.length) states.push(partials[at]);
@@ -72,7 +77,8 @@ export class Partition {
   refilledWith(rows: readonly Partials[]): this {
     this.cells.forEach((cell, at) => {
       const states = this.own[at];
-      if (states instanceof Float64Array) states.fill(identities[(cell as NumberCell).kind], 0, this.table.size);
+      if (states instanceof Float64Array)
+        states.fill(identities[(cell as NumberCell).kind], 0, this.table.size);
       else states.length = 0;
     });
     this.table.clear();
@@ -98,7 +104,13 @@ export class Partition {
     }
   }
 
-  private mergeOthers(at: number, slots: Int32Array, lane: Vector, from: number, count: number): void {
+  private mergeOthers(
+    at: number,
+    slots: Int32Array,
+    lane: Vector,
+    from: number,
+    count: number,
+  ): void {
     const states = this.own[at];
     let done = 0;
     if (states instanceof RecordStates) {
@@ -106,6 +118,11 @@ export class Partition {
       this.own[at] = arrayOf(states.all);
     }
     const partials = valuesOf(between(lane, from + done, from + count));
-    mergeStates(this.cells[at] as StateCell, this.own[at] as unknown[], slots.subarray(done, count), partials);
+    mergeStates(
+      this.cells[at] as StateCell,
+      this.own[at] as unknown[],
+      slots.subarray(done, count),
+      partials,
+    );
   }
 }

@@ -25,8 +25,14 @@ function generate({ merge }: StateCell, shape: Shape): Loop {
         continue;
       }
       const merged = merge(
-        ${literal(shape, each((at) => `s${at}[slot]`))},
-        ${literal(shape, each((at) => `p${at}[row]`))},
+        ${literal(
+          shape,
+          each((at) => `s${at}[slot]`),
+        )},
+        ${literal(
+          shape,
+          each((at) => `p${at}[row]`),
+        )},
       );
       if (${each((at) => `typeof merged[${keys[at]}] !== "number"`).join(" || ")}) return at;
       ${each((at) => `s${at}[slot] = merged[${keys[at]}];`).join(" ")}

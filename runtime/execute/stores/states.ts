@@ -85,7 +85,8 @@ export class States implements Table {
     // Objects would weigh on the heap while they waited.
     const mayWait = lanes.every(isNumeric) && this.waitingBytes < this.memory.limit / 16;
     if (mayWait && this.waitingRows <= this.nextLook) return;
-    if (mayWait && this.waitingBytes < this.foreseenBytes()) this.nextLook = 1.25 * this.waitingRows;
+    if (mayWait && this.waitingBytes < this.foreseenBytes())
+      this.nextLook = 1.25 * this.waitingRows;
     else this.mergeAll();
   }
 

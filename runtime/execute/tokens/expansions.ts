@@ -82,7 +82,9 @@ export class Expansions {
     for (let passed = start; passed < at; passed++)
       this.length -= this.idsAt(tokens[passed], placeOf(ends, passed))!.length;
     // Objects would each add to the dictionary, however often the line came.
-    this.append(this.idsOf(this.wordsOf(lineOf(this.tokens, tokens, start, end, this.form)).map(textOf)));
+    this.append(
+      this.idsOf(this.wordsOf(lineOf(this.tokens, tokens, start, end, this.form)).map(textOf)),
+    );
     return end;
   }
 
@@ -95,7 +97,10 @@ export class Expansions {
       if (usual[token] === 0 && words?.length === 1)
         usual[token] = dictionary.words.push(this.checked(words[0])) << PLACES;
       const id = (usual[token] >> PLACES) - 1;
-      const isUsual = id < 0 ? words?.length === 0 : words?.length === 1 && isSame(words[0], dictionary.words[id]);
+      const isUsual =
+        id < 0
+          ? words?.length === 0
+          : words?.length === 1 && isSame(words[0], dictionary.words[id]);
       if (!isUsual) {
         const ids = words ? this.idsOf(words) : null;
         others.set(PLACES * token + place, ids);
@@ -113,7 +118,10 @@ export class Expansions {
     const before = place & FIRST ? "" : standIn + separator;
     const after = place & LAST ? "" : separator + standIn;
     const words = this.wordsOf(before + token + after);
-    return words.slice(before ? this.standInWords : 0, words.length - (after ? this.standInWords : 0));
+    return words.slice(
+      before ? this.standInWords : 0,
+      words.length - (after ? this.standInWords : 0),
+    );
   }
 
   private idsOf(words: readonly unknown[]): number[] {

@@ -21,7 +21,8 @@ export class Tally {
   /** Gives what is due. Each batch holds until the next is asked for. */
   *add(batch: Derived): Generator<Derived> {
     const { items } = batch;
-    if (!(items instanceof Words) || items.dictionary.words.length < LEAST_WORDS) return yield batch;
+    if (!(items instanceof Words) || items.dictionary.words.length < LEAST_WORDS)
+      return yield batch;
     const { ids, dictionary } = items;
     if (dictionary !== this.dictionary) {
       yield* this.held();

@@ -15,7 +15,14 @@ function scannerFor(workspace: Workspace, separator: string): Scanner {
   const bytes = Buffer.from(separator);
   const address = machine.store(bytes);
   const cut = (most = rows): number =>
-    machine.scanners.scanLines(machine.from, machine.end, Math.min(rows, most), cells.address, address, bytes.length);
+    machine.scanners.scanLines(
+      machine.from,
+      machine.end,
+      Math.min(rows, most),
+      cells.address,
+      address,
+      bytes.length,
+    );
   return { machine, cells, cut };
 }
 

@@ -39,7 +39,12 @@ export function checkCodec(codec: CompressionCodec): void {
 }
 
 /** The result may be in an array that `room` gave. */
-export function decompress(codec: CompressionCodec, bytes: Uint8Array, length: number, room: Room = (size) => new Uint8Array(size)): Buffer {
+export function decompress(
+  codec: CompressionCodec,
+  bytes: Uint8Array,
+  length: number,
+  room: Room = (size) => new Uint8Array(size),
+): Buffer {
   const page = length === 0 ? bytes.subarray(0, 0) : codecs[codec]!(bytes, length, room);
   if (page.length !== length) {
     throw new Error("a page does not have the length that its header gives");

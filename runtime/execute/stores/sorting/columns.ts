@@ -58,7 +58,9 @@ export function columnsOf(keys: Vector, descending: boolean, path: string[] = []
     );
   }
   const [sign, origin] = [descending ? -1 : 1, path.join()];
-  const text = (values: TextDigits): Column[] => [{ kind: "text", origin: `${origin} text`, values, sign }];
+  const text = (values: TextDigits): Column[] => [
+    { kind: "text", origin: `${origin} text`, values, sign },
+  ];
   if (keys instanceof Texts) return text(new UnitDigits(keys));
   const values = valuesOf(keys);
   const numbers = asNumbers(values);
@@ -81,7 +83,13 @@ function numbersInto(sort: ColumnSort, from: number, to: number, column: Of<"num
   for (let at = from; at < to; at++) digits[at] = sign * values[order[at]];
 }
 
-function textInto(sort: ColumnSort, from: number, to: number, column: Of<"text">, offset: number): void {
+function textInto(
+  sort: ColumnSort,
+  from: number,
+  to: number,
+  column: Of<"text">,
+  offset: number,
+): void {
   const { digits, order } = sort;
   const { values, sign } = column;
   for (let at = from; at < to; at++) digits[at] = sign * values.digitOf(order[at], offset);

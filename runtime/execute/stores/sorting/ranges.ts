@@ -97,7 +97,8 @@ export class Ranges {
     }
     const { digits } = given;
     const tied: number[] = [];
-    for (let at = 0; (at = leads.countBelow(digits, ranges, at)) < ranges.length; at++) tied.push(at);
+    for (let at = 0; (at = leads.countBelow(digits, ranges, at)) < ranges.length; at++)
+      tied.push(at);
     const values = valuesOf(pick(keys, Int32Array.from(tied)));
     tied.forEach((row, at) => {
       ranges[row] = this.search(values[at], ranges[row], leads.pastEqual[ranges[row]]);

@@ -24,12 +24,6 @@ function runningSums(lengths: Int32Array): Int32Array {
   return offsets;
 }
 
-function inverseOf(places: Int32Array): Int32Array {
-  const indices = new Int32Array(places.length);
-  for (let at = 0; at < places.length; at++) indices[places[at]] = at;
-  return indices;
-}
-
 export class Texts {
   readonly length: number;
 
@@ -92,15 +86,42 @@ export class Texts {
   }
 
   pick(indices: Int32Array): Texts {
-    const offsets = this.offsetsOf(indices);
-    const total = offsets[indices.length];
-    const picked = new Texts(offsets, this.isWide ? new Uint16Array(total) : new Uint8Array(total));
-    this.copyInto(picked, indices);
+    const picked = this.emptyLike(this.offsetsOf(indices));
+    this.gatherInto(picked, indices);
     return picked;
   }
 
   scatter(places: Int32Array): Texts {
-    return this.pick(inverseOf(places));
+    const moved = this.emptyLike(runningSums(this.lengthsAt(places)));
+    this.scatterInto(moved, places);
+    return moved;
+  }
+
+  private emptyLike(offsets: Int32Array): Texts {
+    const total = offsets[offsets.length - 1];
+    return new Texts(offsets, this.isWide ? new Uint16Array(total) : new Uint8Array(total));
+  }
+
+  private lengthsAt(places: Int32Array): Int32Array {
+    const { offsets } = this;
+    const lengths = new Int32Array(places.length);
+    for (let at = 0; at < places.length; at++) lengths[places[at]] = offsets[at + 1] - offsets[at];
+    return lengths;
+  }
+
+  private scatterInto({ offsets, units }: Texts, places: Int32Array): void {
+    const [source, target, starts] = [viewOf(this.units), viewOf(units), this.offsets];
+    const size = units.BYTES_PER_ELEMENT;
+    for (let at = 0; at < places.length; at++) {
+      const from = starts[at];
+      copyBytes(
+        target,
+        size * offsets[places[at]],
+        source,
+        size * from,
+        size * (starts[at + 1] - from),
+      );
+    }
   }
 
   private offsetsOf(indices: Int32Array): Int32Array {
@@ -111,7 +132,7 @@ export class Texts {
     return picked;
   }
 
-  private copyInto({ offsets, units }: Texts, indices: Int32Array): void {
+  private gatherInto({ offsets, units }: Texts, indices: Int32Array): void {
     const [source, target, starts] = [viewOf(this.units), viewOf(units), this.offsets];
     const size = units.BYTES_PER_ELEMENT;
     for (let at = 0; at < indices.length; at++) {

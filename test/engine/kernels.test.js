@@ -9,6 +9,7 @@ import { concat } from "../../build/runtime/containers/concat.js";
 import { DenseIndex, NO_SPAN, spanWith } from "../../build/runtime/containers/dense-index.js";
 import { KeyList } from "../../build/runtime/containers/key-list.js";
 import { groupByOwner, ownerOf } from "../../build/runtime/containers/owners.js";
+import { columnsOf, orderBy } from "../../build/runtime/execute/stores/sorting/columns.js";
 import { Ladder } from "../../build/runtime/execute/stores/sorting/ladder.js";
 import { sortNumbers } from "../../build/runtime/execute/stores/sorting/number-sort.js";
 import { unsnappy } from "../../build/runtime/io/parquet/snappy.js";
@@ -141,6 +142,21 @@ test("numbers are sorted stably", () => {
     const sorted = rows.slice(from).sort((a, b) => rising(numbers[a], numbers[b]));
     assert.deepEqual([...entries.order], [...rows.slice(0, from), ...sorted]);
   });
+});
+
+test("strings in a parcel are sorted as strings are, whatever their alphabet", () => {
+  const wire = new Wire({ columnar: true, packs: true });
+  for (const [seed, alphabet] of ["a", "ab\0", "abcdefghijé", "a語\uffff\ud800"].entries()) {
+    const word = fc.string({ unit: fc.constantFrom(...alphabet), maxLength: 30, size: "max" });
+    const words = fc.sample(word, { seed, numRuns: 2000 });
+    const strings = words.map((text, at) => (at % 9 ? text : "a".repeat(70) + text));
+    const [texts] = wire.openColumns(wire.seal([strings]), true);
+    const expected = [...strings.keys()].sort((a, b) => rising(strings[a], strings[b]));
+    const order = orderBy(strings.length, columnsOf(texts, false));
+    assert.deepEqual([...order], expected);
+    const places = Int32Array.from(strings.keys(), (row) => order.indexOf(row));
+    assert.deepEqual(arrayOf(scatter(texts, places)), strings.toSorted(rising));
+  }
 });
 
 test("snappy gives what went in, and damage gives an error or what another decoder gives", () => {

@@ -5,7 +5,7 @@ import { codeFor } from "../../../wire/shapes.js";
 import { Texts } from "../../../wire/texts.js";
 import { indicesFrom, type Lane, Shaped, valuesOf, type Vector } from "../../../wire/vector.js";
 import { sortNumbers } from "./number-sort.js";
-import { StringDigits, type TextDigits, UnitDigits, UNITS_A_DIGIT } from "./text-digits.js";
+import { StringDigits, type TextDigits, UnitDigits } from "./text-digits.js";
 
 export type Comparison = (left: unknown, right: unknown) => number;
 
@@ -116,8 +116,8 @@ class ColumnSort {
       return this.byComparison(from, to, index, { values: values.strings(), compare: byText });
     } else textInto(this, from, to, column, offset);
     sortNumbers(this, from, to);
-    if (column.kind === "text" || index + 1 < this.columns.length)
-      this.sortTies(from, to, index, offset + UNITS_A_DIGIT);
+    if (column.kind === "text") this.sortTies(from, to, index, offset + column.values.width);
+    else if (index + 1 < this.columns.length) this.sortTies(from, to, index, 0);
   }
 
   private sortTies(from: number, to: number, index: number, further: number): void {
@@ -164,6 +164,11 @@ class ColumnSort {
 /** The rows' indices in order. Rows that tie in every column stay as they came. */
 export function orderBy(length: number, columns: readonly Column[]): Int32Array {
   const order = indicesFrom(0, length);
-  new ColumnSort(order, columns).sort(0, length, 0, 0);
+  const dense = columns.map((column) =>
+    column.kind === "text"
+      ? { ...column, values: column.values.denser?.() ?? column.values }
+      : column,
+  );
+  new ColumnSort(order, dense).sort(0, length, 0, 0);
   return order;
 }

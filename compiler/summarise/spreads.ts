@@ -30,6 +30,9 @@ export function extendingLiteral(
   const [parameter] = parameters;
   if (!parameter || !ts.isIdentifier(parameter.name)) return undefined;
   if (parameters.some(({ initializer }) => initializer)) return undefined;
+  // A `var` of the same name would give it another value.
+  if (project.checker.getSymbolAtLocation(parameter.name)?.declarations?.length !== 1)
+    return undefined;
   const [first] = literal.properties;
   const spreads =
     ts.isSpreadAssignment(first) &&

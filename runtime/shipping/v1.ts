@@ -46,6 +46,9 @@ export class Lifter {
 
   /** A rebuilt function whose summary has `adds`, and one that gives only what it adds. */
   adding<T extends object>(value: T, additions: object): T {
+    // Else a stack would name them differently, and after whatever stands beside them.
+    const { name } = value as { name?: string };
+    for (const code of [value, additions]) Object.defineProperty(code, "name", { value: name });
     registry.additions.set(value, additions);
     return value;
   }

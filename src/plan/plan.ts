@@ -79,6 +79,8 @@ export type Input =
       readonly tokeniser?: Handler;
       /** The words may be given in any order. */
       readonly regroups?: boolean;
+      /** With both of those: the parts of a word that an aggregate's state may hold on to. */
+      readonly kept?: Use;
     }
   | { readonly kind: "items"; readonly items: DriverOnly<Items> }
   | { readonly kind: "range"; readonly start: number; readonly end: number }
@@ -115,7 +117,7 @@ export interface Probe {
 
 /** `byToken` marks a `flatMap` whose handler is called for each distinct token, and not each item. */
 export type Op =
-  | (Narrow & { readonly byToken?: boolean })
+  | (Narrow & { readonly byToken?: { readonly kept: Use } })
   | Into
   | Probe
   | { readonly kind: "side"; readonly result: Result };

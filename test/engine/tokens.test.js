@@ -128,6 +128,20 @@ for (const one of odd) {
   const found = await run(counted(R.pipe(R.range(0, texts.length), R.map((at) => textOf(texts[at])), R.flatMap((text) => text.split(" ")))));
   assert.deepEqual(new Map(found), countsOf(texts.flatMap((text) => textOf(text).split(" "))));
 }
+// Equal words that a state holds are separate objects, and -0 is not 0.
+writeFileSync("few.txt", "0,0 -0,-0\\n".repeat(2000));
+for (const few of [R.fromFiles("few.txt"), R.pipe(R.fromFiles("few.txt"), R.filter((line) => line !== ""))]) {
+  const signs = R.pipe(few, R.flatMap((line) => line.split(/[ ,]/).map((word) => Number(word))), R.map((n) => String(1 / n)));
+  assert.deepEqual(new Map(await run(counted(signs))), new Map([["Infinity", 4000], ["-Infinity", 4000]]));
+  const boxes = R.pipe(few, R.flatMap((line) => line.split(" ").map((word) => ({ word, box: word === "0,0" ? { n: 1 } : { n: 1, word } }))));
+  for (const lists of [
+    R.pipe(boxes, R.groupBy(({ word }) => word, ({ box }) => box), R.aggregate(R.Agg.topK(3, ({ n }) => n))),
+    R.pipe(boxes, R.groupBy(({ word }) => word, ({ box }) => [box]), R.reduce((a, b) => [...a, ...b].slice(0, 3))),
+  ]) {
+    const bumped = R.pipe(lists, R.map(([, list]) => list.map((box) => ++box.n)), R.collect);
+    assert.deepEqual(await run(bumped, { ranks: 1 }), [[2, 2, 2], [2, 2, 2]]);
+  }
+}
 console.log(JSON.stringify({ taken, failures }));
 `,
 });

@@ -41,6 +41,12 @@ function withTotal(row: Row) {
   return { ...row, total, kind: row.city };
 }
 
+function redeclaring(row: Row) {
+  // eslint-disable-next-line no-var
+  var row: Row = { id: 0, city: "", kind: "", n: 0 };
+  return { ...row, more: 1 };
+}
+
 /** The order of an object's keys shows in its JSON, which is what is compared. */
 const mapped = <A, B>(
   flow: R.Flow<A>,
@@ -67,6 +73,7 @@ function casesOf(all: Row[]): Case[] {
   );
   return [
     [totals, allTotals],
+    mapped(rows, redeclaring, all),
     countedBy(totals, (row) => [row.kind, row.total], allTotals),
     mapped(totals, (row) => ({ ...row, n: row.total, 7: row.n }), allTotals),
     mapped(pairs, (pair) => ({ ...pair, more: [pair.id] }), allPairs),
@@ -304,5 +311,20 @@ const failures = await Promise.all(
 );
 assert.match(failures[0], /Invalid count value[^]*rows.csv:3$/);
 assert.equal(failures[0], failures[1]);
+
+function refusing(row: Row): Row {
+  if (row.id > 0) throw new Error("refused");
+  return { ...row, n: 0 };
+}
+writeFileSync(path, "id,city,kind,n\n1,a,b,2\n");
+for (const extend of [
+  R.map(refusing),
+  R.map((row: Row): Row => ({ ...row, kind: row.kind.repeat(-row.id) })),
+]) {
+  const job = R.pipe(rows, extend, R.collect);
+  const failure = (optimize: boolean) => run(job, { optimize }).catch(({ message }) => message);
+  assert.match(await failure(true), /at (refusing \(|\/)\S*fast-paths.ts/);
+  assert.equal(await failure(true), await failure(false));
+}
 
 for (const [flow] of casesOf([])) console.log(explain(R.collect(flow)));

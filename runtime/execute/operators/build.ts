@@ -29,7 +29,7 @@ export const builder =
       case "side":
         return pairing(sides.get(op.result), then());
       default:
-        if (op.byToken) return new Tokenising(op.f, chain.branch(next));
+        if (op.byToken) return new Tokenising(op.f, op.byToken.kept, chain.branch(next));
         return fused(op.kind, op.f, chain, then());
     }
   };

@@ -1,4 +1,5 @@
 import type { Handler } from "../../../src/handler.js";
+import type { Use } from "../../../src/summary.js";
 import { vectorOf } from "../../io/batch.js";
 import { StringCutter } from "../../io/lines/in-memory.js";
 import type { Vector } from "../../wire/vector.js";
@@ -23,9 +24,9 @@ export class Tokenising extends Relay {
   private rows: number[] = [];
   private units = 0;
 
-  constructor(f: Handler, next: Chain) {
+  constructor(f: Handler, kept: Use, next: Chain) {
     super(next);
-    this.tokeniser = new Tokeniser(f, true);
+    this.tokeniser = new Tokeniser(f, kept);
     this.words = new WordSource(this.tokeniser, true);
   }
 

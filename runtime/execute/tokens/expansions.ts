@@ -2,7 +2,7 @@
 // it treats tokens one by one, but for runs of separators and the ends of the line. So it is called
 // on the token between stand-ins for its neighbours, and the stand-ins' words are taken off.
 import { isDeepStrictEqual } from "node:util";
-import type { Summary } from "../../../src/summary.js";
+import type { Summary, Use } from "../../../src/summary.js";
 import { grown, grownWith, prefetch } from "../../containers/columns.js";
 import type { Dictionary } from "../../io/batch.js";
 import { Words } from "../../wire/vector.js";
@@ -12,8 +12,10 @@ export type Tokens = NonNullable<Summary["tokens"]>;
 /** A token's place in its line is the sum of these. */
 const [FIRST, LAST] = [1, 2];
 const PLACES = 4;
+/** Stands for it in a `Map`, which would take it for 0. */
+const MINUS_ZERO = Symbol("-0");
 
-/** Its methods throw if the handler does, or gives anything but strings without `shares`. */
+/** Its methods throw if the handler does, or gives a word that may not be shared. */
 export class Expansions {
   /** A word may be in it more than once. */
   private readonly dictionary: { words: string[] } = { words: [] };
@@ -24,7 +26,7 @@ export class Expansions {
   private usual = new Int32Array(0);
   /** By token and place: the ids of anything else, or null if the whole line has to be seen. */
   private readonly others = new Map<number, number[] | null>();
-  private readonly otherIds = new Map<string, number>();
+  private readonly otherIds = new Map<unknown, number>();
   private readonly standInWords: number;
   private out = new Int32Array(1024);
   private length = 0;
@@ -33,7 +35,7 @@ export class Expansions {
     readonly tokens: Dictionary,
     private readonly wordsOf: (line: string) => unknown[],
     private readonly form: Tokens,
-    private readonly shares: boolean,
+    private readonly kept: Use | undefined,
   ) {
     this.standInWords = wordsOf(form.standIn).length;
   }
@@ -128,14 +130,15 @@ export class Expansions {
     const { otherIds, dictionary } = this;
     return words.map((given) => {
       const word = this.checked(given);
-      if (!otherIds.has(word)) otherIds.set(word, dictionary.words.push(word) - 1);
-      return otherIds.get(word)!;
+      const key = Object.is(word, -0) ? MINUS_ZERO : word;
+      if (!otherIds.has(key)) otherIds.set(key, dictionary.words.push(word) - 1);
+      return otherIds.get(key)!;
     });
   }
 
   /** A loop treats the words of a dictionary as values, so it takes any for a string. */
   private checked(word: unknown): string {
-    return this.shares ? (word as string) : textOf(word);
+    return this.kept && !hasObjectIn(word, this.kept) ? (word as string) : textOf(word);
   }
 
   private reserve(count: number): void {
@@ -153,6 +156,11 @@ const placeOf = (ends: Float64Array, at: number): number =>
 
 const isSame = (a: unknown, b: unknown): boolean =>
   typeof a === "string" ? a === b : isDeepStrictEqual(a, b);
+
+function hasObjectIn(value: unknown, use: Use): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return use === "all" || use.some(([name, inner]) => hasObjectIn(Reflect.get(value, name), inner));
+}
 
 function textOf(word: unknown): string {
   if (typeof word !== "string") throw new TypeError("A word is not a string.");

@@ -1,4 +1,5 @@
 import type { Handler } from "../../../src/handler.js";
+import type { Use } from "../../../src/summary.js";
 import { type Lane, Shaped, valuesOf, type Vector, type Words } from "../../wire/vector.js";
 import { Expansions, lineOf, type Tokens } from "./expansions.js";
 
@@ -24,10 +25,10 @@ export class Tokeniser {
   /** Set once the handler has failed. It then gets lines alone, which settles whose fault that is. */
   private hasFailed = false;
 
-  /** With `shares`, equal words may be one object. */
+  /** With `kept`, equal words may be one object, if those parts of them are no objects. */
   constructor(
     readonly handler: Handler,
-    private readonly shares: boolean,
+    private readonly kept: Use | undefined,
   ) {
     this.form = handler.summary!.tokens!;
   }
@@ -65,7 +66,7 @@ export class Tokeniser {
     const [{ ids, dictionary }, ends] = columns as [Words, Float64Array];
     try {
       if (this.expansions?.tokens !== dictionary)
-        this.expansions = new Expansions(dictionary, this.wordsOf, this.form, this.shares);
+        this.expansions = new Expansions(dictionary, this.wordsOf, this.form, this.kept);
       return this.expansions.expand(ids, ends);
     } catch {
       this.hasFailed = true;

@@ -21,9 +21,10 @@ export class WordSource {
   static for({
     tokeniser,
     regroups = false,
+    kept,
   }: Extract<Input, { kind: "files" }>): WordSource | undefined {
     if (!tokeniser && !regroups) return undefined;
-    return new WordSource(tokeniser && new Tokeniser(tokeniser, regroups), regroups);
+    return new WordSource(tokeniser && new Tokeniser(tokeniser, kept), regroups);
   }
 
   /** Each holds until the next is asked for. */

@@ -65,6 +65,13 @@ export class Facts {
     );
   }
 
+  /** For when these parts of a record may have a second name, which a copy would not be equal to. */
+  forgetParts(variable: string, use: Use): void {
+    for (const [name, part] of this.records.get(variable)?.parts ?? [])
+      this.forgetParts(part, useOfProperty(use, name));
+    if (use === "all") this.records.delete(variable);
+  }
+
   decidedBy(variable: string, word: WordVariables): string {
     this.decided.set(variable, word);
     return variable;

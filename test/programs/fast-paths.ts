@@ -74,6 +74,18 @@ function casesOf(all: Row[]): Case[] {
   return [
     [totals, allTotals],
     mapped(rows, redeclaring, all),
+    [
+      R.pipe(
+        rows,
+        R.map(({ id, n }) => ({ home: { id }, away: { id: n } })),
+        R.sortBy(({ home }) => home.id),
+        R.map((game) => ({ ...game, winner: game.home.id > game.away.id ? game.home : game.away })),
+        R.filter(({ home }) => home.id >= 0),
+        R.map((game) => game.winner === game.home),
+      ),
+      all.map(({ id, n }) => id > n),
+      true,
+    ],
     countedBy(totals, (row) => [row.kind, row.total], allTotals),
     mapped(totals, (row) => ({ ...row, n: row.total, 7: row.n }), allTotals),
     mapped(pairs, (pair) => ({ ...pair, more: [pair.id] }), allPairs),

@@ -43,6 +43,7 @@ function extended(code: Code, f: Handler, item: string): string | undefined {
   code.enter(f);
   const added = code.constant("added", `${code.bind("additions", additions)}(${item})`);
   code.facts.afterCalling(f);
+  code.facts.forgetParts(item, adds.use);
   const { parts } = recordVariables(adds.names, code.partsOf(added, adds.names));
   const all = new Map([...row.parts, ...parts]);
   return code.record([...all.keys()], [...all.values()]);

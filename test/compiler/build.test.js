@@ -166,7 +166,7 @@ ${printsMapped("(n) => step(n) + fee.show()")}`,
   });
 });
 
-// fixtures/v1 stands for libraries that are published. It must never be built again.
+// The fixtures stand for libraries that are published. They must never be built again.
 test("a library that was compiled for internal/v1 still runs on two ranks", () => {
   const app = project({
     "main.ts": `import * as R from "rankflow";
@@ -180,6 +180,24 @@ console.log(found.map((total) => total instanceof Total && total.show()).join())
     recursive: true,
   });
   assert.is(outputOf(rankflow(app, "run", "main.ts")), "OSLO 50,LIMA 20\n");
+});
+
+test("a published library's summaries of splits and spreads keep their meaning", () => {
+  const app = project({
+    "main.ts": `import { explain, run } from "rankflow/runtime";
+import { report } from "summarised";
+console.log(JSON.stringify(await run(report("sales.txt"), { ranks: 2 })), /adds taxed/.test(explain(report("sales.txt"))));`,
+    "sales.txt": "Oslo;2\nOSLO;3\n",
+  });
+  cpSync(`${root}test/compiler/fixtures/v1-summaries`, join(app, "node_modules/summarised"), {
+    recursive: true,
+  });
+  const totals = [
+    { city: "Oslo", price: 2, taxed: 4 },
+    { city: "OSLO", price: 3, taxed: 6 },
+  ];
+  const expected = JSON.stringify({ words: [["oslo", 2]], totals });
+  assert.is(outputOf(rankflow(app, "run", "main.ts")), `${expected} true\n`);
 });
 
 test("a handler's error shows the .ts file and line under plain node", () => {

@@ -1,4 +1,5 @@
 import { compare } from "../../src/order.js";
+import { indicesFrom, pickIntegers } from "../wire/vector.js";
 import { grownWith, prefetch } from "./columns.js";
 import type { KeyList } from "./key-list.js";
 import { KeyTable } from "./key-table.js";
@@ -32,19 +33,27 @@ export class Forest {
 
   /** By slot: the slot of the smallest key in its set. */
   smallest(): Int32Array {
-    const { keys, size } = this.table;
+    const roots = this.roots();
+    return pickIntegers(this.leastByRoot(roots), roots);
+  }
+
+  private roots(): Int32Array {
+    const roots = new Int32Array(this.table.size);
+    for (let slot = 0; slot < roots.length; slot++) roots[slot] = this.rootOf(slot);
+    return roots;
+  }
+
+  private leastByRoot(roots: Int32Array): Int32Array {
+    const { keys } = this.table;
     const { codes } = keys;
     const integers = keys.offsets.length === 0;
-    const least = new Int32Array(size);
-    for (let slot = 0; slot < size; slot++) least[slot] = slot;
-    for (let slot = 0; slot < size; slot++) {
-      const root = this.rootOf(slot);
-      const best = least[root];
+    const least = indicesFrom(0, roots.length);
+    for (let slot = 0; slot < roots.length; slot++) {
+      const best = least[roots[slot]];
       if (integers ? codes[slot] < codes[best] : compare(keys.keyAt(slot), keys.keyAt(best)) < 0) {
-        least[root] = slot;
+        least[roots[slot]] = slot;
       }
     }
-    for (let slot = 0; slot < size; slot++) least[slot] = least[this.rootOf(slot)];
     return least;
   }
 

@@ -7,7 +7,7 @@ export function ownerOf(code: number, size: number): number {
   return (((mix(code ^ 0x5bd1e995) >>> 1) * size) / 2 ** 31) | 0;
 }
 
-export const MOST_GROUPED = 2 ** 15;
+export const MOST_GROUPED = 2 ** 16;
 const MOST_OWNERS = 2 ** 12;
 
 /** V8 treats arrays that a closure keeps as constants, and loops over them three times as fast. */

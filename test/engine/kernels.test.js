@@ -7,8 +7,10 @@ import { test } from "uvu";
 import { placeTargets } from "../../build/runtime/containers/columns.js";
 import { concat } from "../../build/runtime/containers/concat.js";
 import { DenseIndex, NO_SPAN, spanWith } from "../../build/runtime/containers/dense-index.js";
+import { integerSlots } from "../../build/runtime/containers/integer-slots.js";
 import { KeyList } from "../../build/runtime/containers/key-list.js";
 import { groupByOwner, ownerOf } from "../../build/runtime/containers/owners.js";
+import { Partition } from "../../build/runtime/execute/stores/partition.js";
 import { columnsOf, orderBy } from "../../build/runtime/execute/stores/sorting/columns.js";
 import { Ladder } from "../../build/runtime/execute/stores/sorting/ladder.js";
 import { sortNumbers } from "../../build/runtime/execute/stores/sorting/number-sort.js";
@@ -48,6 +50,36 @@ test("a dense index numbers its keys in rising order, and finds no other", () =>
     const expected = asked.map((key) => distinct.indexOf(key));
     assert.deepEqual([...index.slotsOf(keyListOf(asked))], expected);
   });
+});
+
+test("integers are numbered as they come, until there is no room", () => {
+  holds(listOf(listOf(fc.oneof(fc.integer(), fc.nat(99)), 300), 6), (batches) => {
+    const [table, seen] = [integerSlots(), new Map()];
+    for (const batch of batches) {
+      const expected = batch.map((key) => seen.get(key) ?? seen.set(key, seen.size).get(key));
+      assert.deepEqual([...table.add(Int32Array.from(batch)).subarray(0, batch.length)], expected);
+    }
+    assert.deepEqual([...table.keys().codes], [...seen.keys()]);
+  });
+  const table = integerSlots();
+  let count = 0;
+  while (table.add(indicesFrom(count, count + 4096).map((key) => key << 12))) count += 4096;
+  assert.ok(count > 300_000);
+  assert.ok(table.keys().codes.every((key, at) => key === at << 12));
+});
+
+test("a partition with more integers than that merges them all the same", () => {
+  const codes = indicesFrom(0, 800_000).map((at) => at % 400_000);
+  const rows = { keys: KeyList.ofIntegers(codes), lanes: [Float64Array.from(codes)], from: 0 };
+  const partition = new Partition([{ kind: "sum" }]);
+  for (const [to, length, times] of [
+    [800_000, 400_000, 2],
+    [9000, 9000, 1],
+  ]) {
+    const { keys, states } = partition.refilledWith([{ ...rows, to }]);
+    assert.equal(keys.length, length);
+    assert.ok(keys.keysAt(0, length).every((key, slot) => states[0][slot] === times * key));
+  }
 });
 
 test("rows are grouped by owner in the order in which they came", () => {

@@ -75,12 +75,12 @@ export class AggregateStore implements LocalStore {
   }
 
   private *resultsIn(all: States): Generator<Vector> {
-    for (const { table, states } of all.merged()) {
-      for (let from = 0; from < table.size; from += SCAN_ITEMS) {
-        const to = Math.min(table.size, from + SCAN_ITEMS);
+    for (const { keys: list, states } of all.merged()) {
+      for (let from = 0; from < list.length; from += SCAN_ITEMS) {
+        const to = Math.min(list.length, from + SCAN_ITEMS);
         const keys = this.spec.keysUnread
           ? new Int32Array(to - from)
-          : keysIn(table.keys, from, to, this.spec.keyNames);
+          : keysIn(list, from, to, this.spec.keyNames);
         const lanes = states.map((lane) => copyOf(lane, from, to));
         yield zip(keys, this.aggregation.read(lanes, to - from));
       }

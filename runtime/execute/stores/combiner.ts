@@ -19,7 +19,7 @@ const RESPITE = 32;
 /** Objects cost far more to send than numbers, so more of them are kept. */
 const OBJECT_FACTOR = 8;
 /** Rows that are not combined are sent while they are still in the cache. */
-const UNCOMBINED_DIVISOR = 8;
+const UNCOMBINED_DIVISOR = 4;
 const FIRST_LIMIT = 1024;
 const MOST_TEXTS = 8192;
 const LONGEST_TEXT = 64;

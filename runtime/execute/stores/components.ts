@@ -22,7 +22,7 @@ import { layoutFor, States } from "./states.js";
 import { cursorOver, type LocalStore, type OpenPart, SCAN_ITEMS } from "./store.js";
 
 const BATCH_KEYS = 4096;
-const SENT_KEYS = 2 ** 15;
+const SENT_KEYS = 2 ** 16;
 
 function notAnEdge(item: unknown): never {
   throw new RunError(
@@ -96,14 +96,17 @@ export class ComponentsStore implements LocalStore {
 
   parts(): OpenPart[] {
     const { table } = this.links.forest;
+    const smallestOf = (label: unknown): unknown => {
+      const slot = table.find(label);
+      return slot < 0 ? label : table.keys.keyAt(this.smallestLinked[slot]);
+    };
     const read = (index: number): Vector => {
       const { vertices, labels } = this.owned[index];
-      const slots = table.slotsOf(keyListOf(labels), false);
-      const smallest: unknown[] = [];
-      for (let at = 0; at < slots.length; at++)
-        smallest.push(
-          slots[at] < 0 ? labels[at] : table.keys.keyAt(this.smallestLinked[slots[at]]),
-        );
+      const smallest = new Array<unknown>(labels.length);
+      // Most of a large component's vertices have one label.
+      for (let at = 0; at < labels.length; at++)
+        smallest[at] =
+          at > 0 && labels[at] === labels[at - 1] ? smallest[at - 1] : smallestOf(labels[at]);
       return zip(vertices.keysAt(0, vertices.length), smallest);
     };
     return [{ index: this.context.comm.rank, cursor: cursorOver(this.owned.length, read, 1) }];
@@ -128,11 +131,11 @@ export class ComponentsStore implements LocalStore {
     await this.sendLabels(shuffle);
     await barrier(comm);
     shuffle.channel.close();
-    for (const { table, states } of met.merged()) {
-      for (let from = 0; from < table.size; from += SCAN_ITEMS) {
-        const to = Math.min(table.size, from + SCAN_ITEMS);
+    for (const { keys, states } of met.merged()) {
+      for (let from = 0; from < keys.length; from += SCAN_ITEMS) {
+        const to = Math.min(keys.length, from + SCAN_ITEMS);
         const labels = arrayOf(copyOf(states[0], from, to));
-        const vertices = keysAt(table.keys, indicesFrom(from, to));
+        const vertices = keysAt(keys, indicesFrom(from, to));
         this.owned.push({ vertices, labels: numbersOf(labels) ?? labels });
       }
       await comm.pace();

@@ -1,4 +1,5 @@
 import { grownWith, warm } from "../../containers/columns.js";
+import { integerSlots, MOST_AT_ONCE } from "../../containers/integer-slots.js";
 import type { KeyList } from "../../containers/key-list.js";
 import { KeyTable } from "../../containers/key-table.js";
 import { arrayOf, between, type Lane, valuesOf, type Vector } from "../../wire/vector.js";
@@ -12,6 +13,12 @@ export interface Partials {
   readonly lanes: readonly Vector[];
   readonly from: number;
   readonly to: number;
+}
+
+/** Distinct keys, and a lane of states for each cell. A lane may be longer than the keys. */
+export interface Merged {
+  readonly keys: KeyList;
+  readonly states: readonly Vector[];
 }
 
 function mergeNumbers(
@@ -47,7 +54,7 @@ function mergeStates(
 let scratch = new Int32Array(256);
 
 /** A share of the keys that a rank owns, and their states. */
-export class Partition {
+export class Partition implements Merged {
   readonly table = new KeyTable();
   /** What has arrived and is not merged yet. */
   readonly waiting: Partials[] = [];
@@ -59,7 +66,10 @@ export class Partition {
     );
   }
 
-  /** A lane for each cell, by slot. They may be longer than the table. */
+  get keys(): KeyList {
+    return this.table.keys;
+  }
+
   get states(): Vector[] {
     return this.own.map((states) => (states instanceof RecordStates ? states.all : states));
   }
@@ -73,24 +83,54 @@ export class Partition {
     for (const partials of this.waiting.splice(0)) this.merge(partials);
   }
 
-  /** Forgets its keys, and merges these rows in the room that they leave. */
-  refilledWith(rows: readonly Partials[]): this {
-    this.cells.forEach((cell, at) => {
-      const states = this.own[at];
-      if (states instanceof Float64Array)
-        states.fill(identities[(cell as NumberCell).kind], 0, this.table.size);
-      else states.length = 0;
-    });
-    this.table.clear();
+  /** Merges these rows in place of all that it had, and is fit for nothing but that afterwards. */
+  refilledWith(rows: readonly Partials[]): Merged {
+    const areIntegers = rows.every(({ keys }) => keys.offsets.length === 0);
+    const keys = areIntegers ? this.refillWithIntegers(rows) : undefined;
+    if (keys) return { keys, states: this.states };
+    this.clear();
     for (const partials of rows) this.merge(partials);
     return this;
   }
 
+  private clear(): void {
+    this.cells.forEach((cell, at) => {
+      const states = this.own[at];
+      if (states instanceof Float64Array) states.fill(identities[(cell as NumberCell).kind]);
+      else states.length = 0;
+    });
+    if (this.table.size > 0) this.table.clear();
+  }
+
+  /** Undefined if the keys prove too many. */
+  private refillWithIntegers(rows: readonly Partials[]): KeyList | undefined {
+    this.clear();
+    const table = integerSlots();
+    for (const { keys, lanes, from: first, to } of rows) {
+      for (let from = first; from < to; from += MOST_AT_ONCE) {
+        const count = Math.min(to - from, MOST_AT_ONCE);
+        const slots = table.add(keys.codes.subarray(from, from + count));
+        if (!slots) return undefined;
+        this.mergeLanes(slots, table.size(), lanes, from, count);
+      }
+    }
+    return table.keys();
+  }
+
   private merge({ keys, lanes, from, to }: Partials): void {
-    const { cells, table } = this;
-    const count = to - from;
-    if (count > scratch.length) scratch = new Int32Array(count);
-    const slots = table.slotsInto(scratch, keys, from, to, true);
+    if (to - from > scratch.length) scratch = new Int32Array(to - from);
+    const slots = this.table.slotsInto(scratch, keys, from, to, true);
+    this.mergeLanes(slots, this.table.size, lanes, from, to - from);
+  }
+
+  private mergeLanes(
+    slots: Int32Array,
+    size: number,
+    lanes: readonly Vector[],
+    from: number,
+    count: number,
+  ): void {
+    const { cells } = this;
     for (let at = 0; at < cells.length; at++) {
       const cell = cells[at];
       if (cell.kind === "state") {
@@ -98,8 +138,8 @@ export class Partition {
         continue;
       }
       let states = this.own[at] as Float64Array;
-      if (states.length < table.size)
-        this.own[at] = states = grownWith(states, table.size, identities[cell.kind]);
+      if (states.length < size)
+        this.own[at] = states = grownWith(states, size, identities[cell.kind]);
       mergeNumbers(cell, states, slots, lanes[at] as Float64Array, from, count);
     }
   }

@@ -7,7 +7,7 @@ import { keysAt, type Sided, weighRows } from "../../spill/spread.js";
 import { copyOf, indicesFrom, isNumeric } from "../../wire/vector.js";
 import type { Cell } from "../aggregators/cells.js";
 import { weighTable } from "./grouping.js";
-import { Partition } from "./partition.js";
+import { type Merged, Partition } from "./partition.js";
 import { SCAN_ITEMS } from "./store.js";
 
 /** How rows that arrive are sorted, and how many of them may wait however small the tables are. */
@@ -91,7 +91,7 @@ export class States implements Table {
   }
 
   /** Each partition with all its rows merged. It holds until the next is asked for. */
-  *merged(): Generator<Partition> {
+  *merged(): Generator<Merged> {
     // What is read again, as in a loop, is worth keeping.
     if (this.wasRead && this.waitingRows > 0 && this.foreseenBytes() < this.memory.limit / 8)
       this.mergeAll();

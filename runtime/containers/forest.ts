@@ -18,9 +18,16 @@ export class Forest {
     if (this.table.size > this.parents.length)
       this.parents = grownWith(this.parents, this.table.size, 0);
     const { parents } = this;
-    for (let at = 0; at < slots.length; at += 2) {
-      if (at % LOOKAHEAD === 0)
-        prefetch(parents, slots, at, Math.min(slots.length, at + LOOKAHEAD));
+    for (let from = 0; from < slots.length; from += LOOKAHEAD) {
+      const to = Math.min(slots.length, from + LOOKAHEAD);
+      prefetch(parents, slots, from, to);
+      this.unite(slots, from, to);
+    }
+  }
+
+  private unite(slots: Int32Array, from: number, to: number): void {
+    const { parents } = this;
+    for (let at = from; at < to; at += 2) {
       const a = this.rootOf(slots[at]);
       const b = this.rootOf(slots[at + 1]);
       if (a === b) continue;

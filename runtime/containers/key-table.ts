@@ -1,4 +1,4 @@
-import { keepLoads, warm, zeros } from "./columns.js";
+import { grown, keepLoads, prefetch, warm, zeros } from "./columns.js";
 import { isSmallInteger, KeyList } from "./key-list.js";
 
 /** How many keys' cache lines are asked for before any is probed. */
@@ -12,6 +12,34 @@ function scramble(code: number): number {
 
 /** All ones if the two are equal, else 0. */
 const whereEqual = (a: number, b: number): number => (Math.clz32(a ^ b) << 26) >> 31;
+
+function homesInto(homes: Int32Array, codes: Int32Array, shift: number): void {
+  for (let at = 0; at < codes.length; at++) homes[at] = (scramble(codes[at]) >>> shift) << 1;
+}
+
+/** Turns each key's home into its slot, and gives the table's new size. There must be room. */
+function enterAll(
+  homes: Int32Array,
+  codes: Int32Array,
+  cells: Int32Array,
+  keys: Int32Array,
+  known: number,
+): number {
+  const mask = cells.length - 1;
+  let size = known;
+  for (let index = 0; index < codes.length; index++) {
+    const code = codes[index];
+    let at = homes[index];
+    let entry = cells[at + 1];
+    while (entry !== 0 && cells[at] !== code) entry = cells[(at = (at + 2) & mask) + 1];
+    if (entry === 0) {
+      cells[at] = keys[size] = code;
+      cells[at + 1] = entry = ++size;
+    }
+    homes[index] = entry - 1;
+  }
+  return size;
+}
 
 /**
  * Numbers structurally distinct keys 0, 1, 2, … as they come. Whatever belongs to a key lives in
@@ -79,11 +107,27 @@ export class KeyTable {
   ): Int32Array {
     for (let from = first; from < end; from += LOOKAHEAD) {
       const to = Math.min(end, from + LOOKAHEAD);
-      if (others.offsets.length === 0)
-        this.probeIntegers(slots, others.codes, from, to, first, add);
-      else this.probeAny(slots, others, from, to, first, add);
+      if (others.offsets.length > 0) this.probeAny(slots, others, from, to, first, add);
+      else if (add && this.cells.length > CACHED_CELLS && this.keys.offsets.length === 0)
+        this.addIntegers(slots.subarray(from - first), others.codes.subarray(from, to));
+      else this.probeIntegers(slots, others.codes, from, to, first, add);
     }
     return slots;
+  }
+
+  /** For a large table of integers alone, where many keys are new and every one misses the cache. */
+  private addIntegers(slots: Int32Array, codes: Int32Array): void {
+    const { keys } = this;
+    const most = keys.length + codes.length;
+    if (this.isCrowded(most)) this.grow();
+    if (most > keys.codes.length) keys.codes = grown(keys.codes, most);
+    homesInto(slots, codes, this.shift);
+    prefetch(this.cells, slots, 0, codes.length);
+    keys.length = enterAll(slots, codes, this.cells, keys.codes, keys.length);
+  }
+
+  private isCrowded(size: number): boolean {
+    return size * 16 >= this.cells.length * 5;
   }
 
   private probeIntegers(
@@ -172,7 +216,7 @@ export class KeyTable {
   private enter(at: number, code: number, slot: number, sign: 1 | -1): number {
     this.cells[at] = code;
     this.cells[at + 1] = sign * (slot + 1);
-    if (slot * 16 >= this.cells.length * 5) this.grow();
+    if (this.isCrowded(slot)) this.grow();
     return slot;
   }
 

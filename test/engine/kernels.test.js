@@ -9,6 +9,7 @@ import { concat } from "../../build/runtime/containers/concat.js";
 import { DenseIndex, NO_SPAN, spanWith } from "../../build/runtime/containers/dense-index.js";
 import { integerSlots } from "../../build/runtime/containers/integer-slots.js";
 import { KeyList } from "../../build/runtime/containers/key-list.js";
+import { KeyTable } from "../../build/runtime/containers/key-table.js";
 import { groupByOwner, ownerOf } from "../../build/runtime/containers/owners.js";
 import { Partition } from "../../build/runtime/execute/stores/partition.js";
 import { columnsOf, orderBy } from "../../build/runtime/execute/stores/sorting/columns.js";
@@ -66,6 +67,20 @@ test("integers are numbered as they come, until there is no room", () => {
   while (table.add(indicesFrom(count, count + 4096).map((key) => key << 12))) count += 4096;
   assert.ok(count > 300_000);
   assert.ok(table.keys().codes.every((key, at) => key === at << 12));
+});
+
+test("a large table of integers gives the slots that a Map does, also once it has other keys", () => {
+  const [table, seen] = [new KeyTable(), new Map()];
+  for (let round = 0; round < 6; round++) {
+    const keys = Array.from({ length: 100_000 }, (_, at) => Math.imul(round * 70_000 + at, 40_503));
+    if (round === 4) keys.push("other");
+    const slots = table.slotsOf(keyListOf(keys), true);
+    const slotOf = (key) => seen.get(key) ?? seen.set(key, seen.size).get(key);
+    assert.ok(keys.every((key, at) => slots[at] === slotOf(key)));
+  }
+  assert.ok(
+    [...seen].every(([key, slot]) => table.find(key) === slot && table.keys.keyAt(slot) === key),
+  );
 });
 
 test("a partition with more integers than that merges them all the same", () => {

@@ -90,10 +90,21 @@ function start(machines: Machines, program: Program): FastPath | string {
   const { machine } = workspace;
   const cells = Array.from({ length: program.slots }, () => new Cells(workspace));
   const { root, anything } = writeExpectations(machine, program.expectation, cells);
+  let written = workspace.rows;
   return new RowScanner(workspace).pathFor({
     scan(most, rowStarts) {
-      for (const column of cells) column.clear(most);
-      return machine.scanners.scanJson(machine.from, machine.end, most, rowStarts, root, anything);
+      for (const column of cells) column.clear(written);
+      const count = machine.scanners.scanJson(
+        machine.from,
+        machine.end,
+        most,
+        rowStarts,
+        root,
+        anything,
+      );
+      // A line that it declined may have left cells too.
+      written = count + 1;
+      return count;
     },
     batch: program.batcher(cells),
     describe: () => program.description,

@@ -1,12 +1,10 @@
 import { indicesFrom, pick, type Vector } from "../wire/vector.js";
-import { groupIndices } from "./columns.js";
+import { groupIndices, type Groups } from "./columns.js";
 import { concat } from "./concat.js";
 
 /** Many values for each slot of a table: slot `s` has the rows `order[starts[s]]` up to `order[starts[s + 1]]`. */
-export interface Buckets {
+export interface Buckets extends Groups {
   readonly rows: Vector;
-  readonly order: Int32Array;
-  readonly starts: Int32Array;
 }
 
 export class BucketFiller {

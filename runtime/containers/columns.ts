@@ -56,7 +56,7 @@ function placeInto(order: Int32Array, next: Int32Array, targets: Int32Array): vo
   for (let at = 0; at < targets.length; at++) order[next[targets[at]]++] = at;
 }
 
-export function accumulate(counts: Int32Array | Uint32Array): void {
+export function accumulate(counts: Int32Array): void {
   for (let at = 1; at < counts.length; at++) counts[at] += counts[at - 1];
 }
 

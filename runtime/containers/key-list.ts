@@ -2,6 +2,7 @@
 //
 // A 32-bit integer is its own code and has no units. Any other key has units, and its code is the
 // hash of those. So a receiver finds a key without building or hashing it again.
+import { viewOf } from "../wire/texts.js";
 import { type Lane, pickIntegers, type Vector } from "../wire/vector.js";
 import { grown } from "./columns.js";
 import { KeyReader } from "./key-reader.js";
@@ -18,9 +19,6 @@ export const isSmallInteger = (key: unknown): key is number =>
 
 /** Keys are copied this many units at a time, with whatever follows them. */
 const STEP = 8;
-
-const viewOf = (units: Uint16Array): DataView =>
-  new DataView(units.buffer, units.byteOffset, units.byteLength);
 
 function offsetsInto(picked: Uint32Array, offsets: Uint32Array, indices: Int32Array): void {
   for (let at = 0, end = 0; at < indices.length; at++) {

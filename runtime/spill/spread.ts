@@ -47,13 +47,12 @@ function joined(batches: readonly KeyedRows[]): KeyedRows {
   if (batches.length === 1) return batches[0];
   const lists = batches.map(({ keys }) => keys);
   const lanes = batches[0].lanes.map((_, at) => concat(batches.map(({ lanes }) => lanes[at])));
-  const keys = new KeyList();
   if (lists.every(({ offsets }) => offsets.length === 0)) {
-    keys.codes = concat(lists.map(({ codes, length }) => codes.subarray(0, length))) as Int32Array;
-    keys.length = keys.codes.length;
-  } else {
-    for (const list of lists) for (let at = 0; at < list.length; at++) keys.addFrom(list, at);
+    const codes = concat(lists.map(({ codes, length }) => codes.subarray(0, length)));
+    return { keys: KeyList.ofIntegers(codes as Int32Array), lanes };
   }
+  const keys = new KeyList();
+  for (const list of lists) for (let at = 0; at < list.length; at++) keys.addFrom(list, at);
   return { keys, lanes };
 }
 

@@ -2,7 +2,7 @@
 
 type Units = Uint8Array | Uint16Array;
 
-const viewOf = ({ buffer, byteOffset, byteLength }: Units): DataView =>
+export const viewOf = ({ buffer, byteOffset, byteLength }: Units): DataView =>
   new DataView(buffer, byteOffset, byteLength);
 
 function copyBytes(

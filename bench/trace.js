@@ -1,6 +1,6 @@
 // What tracing costs: whole runs with --trace against the same without, in alternating pairs.
 // With CHECKOUT, a built copy of the project that lacks the hooks, untraced runs of that and of this.
-// Usage: node bench/trace.js [PAIRS] [WORKLOAD,…] [CHECKOUT]
+// Usage: node bench/trace.js [PAIRS] [WORKLOAD,…] [SCALE] [CHECKOUT]
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -16,8 +16,8 @@ import {
 
 const TARGET = 1.05;
 const RANKS = 2;
-const [pairs = 15, names = "sales,degrees", checkout] = process.argv.slice(2);
-const data = dataAt(1);
+const [pairs = 15, names = "sales,degrees", scale = 1, checkout] = process.argv.slice(2);
+const data = dataAt(Number(scale));
 const folder = mkdtempSync(join(tmpdir(), "rankflow-trace-"));
 
 function compare(label, base, other, target) {

@@ -1,3 +1,4 @@
+import { bytecodeFolder } from "../compiler/cache/location.js";
 import { launcher } from "../runtime/launcher.js";
 import { detectLaunch } from "../runtime/mpi/launch.js";
 import { ROUTINGS } from "../runtime/transport/routes.js";
@@ -23,6 +24,7 @@ export const run = defineCommand({
     const launch = detectLaunch();
     const cluster = launch && (await import("./cluster.js"));
     if (launch && launch.rank !== 0) return cluster!.serveCluster(launch);
+    launcher.bytecodeFolder = bytecodeFolder;
     launcher.ranks = ranks;
     launcher.routing = routing;
     launcher.memoryBytes = memory;

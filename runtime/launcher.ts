@@ -36,6 +36,8 @@ export interface Launcher {
   memoryBytes?: number;
   /** Present if `--trace` or `--stats` was given. */
   trace?: { directory?: string; phases?: string; maxEvents?: number; stats?: boolean };
+  /** In the command's cache, if it has one. */
+  bytecodeFolder?: () => string | undefined;
   /** Called often while a run works, and with `undefined` when it ends. */
   onProgress?: (progress: Progress | undefined) => void;
   /** Print each plan, read and write nothing, and give the script the result of an empty input. */

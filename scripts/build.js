@@ -28,19 +28,7 @@ const mpi = {
   "mpi-rank": "runtime/mpi/mpi-rank.ts",
   "mpi-watcher": "runtime/mpi/mpi-watcher.ts",
 };
-const tracer = {
-  trace: "runtime/trace/index.ts",
-  "trace-driver": "runtime/trace/driver.ts",
-  "trace-rank": "runtime/trace/rank.ts",
-};
-const tracerApart = {
-  name: "tracer apart",
-  setup: ({ onResolve }) =>
-    onResolve({ filter: /^\.\/trace\/(driver|rank)\.js$/ }, ({ path }) => ({
-      path: path.replace("trace/", "trace-"),
-      external: true,
-    })),
-};
+const userEvents = { trace: "runtime/trace/index.ts" };
 // To import fp-ts, Node would first search its text for the names that it exports.
 const pipeRequired = {
   name: "pipe required",
@@ -81,17 +69,28 @@ for (const path of [...stale.map((name) => join("dist", name)), "build"]) {
   rmSync(path, { recursive: true, force: true });
 }
 await Promise.all([
-  ...[entryPoints, command, mpi, tracer, tools].map((group) =>
+  ...[entryPoints, command, mpi, userEvents, tools].map((group) =>
     build({
       ...target,
       entryPoints: Object.fromEntries(Object.entries(group).filter(([, f]) => existsSync(f))),
       outdir: "dist",
       bundle: true,
-      splitting: group !== tracer,
-      plugins: [tracerApart, pipeRequired],
+      splitting: true,
+      plugins: [pipeRequired],
       packages: "external",
     }),
   ),
+  // V8 can keep the bytecode of a script, but Node 20 cannot ask for that of a module.
+  build({
+    ...target,
+    entryPoints: ["runtime/trace/entry.ts"],
+    outfile: "dist/tracer.cjs",
+    format: "cjs",
+    bundle: true,
+    minify: true,
+    banner: { js: "(function (module, require) {" },
+    footer: { js: "})" },
+  }),
   build({ ...target, entryPoints: sources, outdir: "build", outbase: "." }),
 ]);
 if (existsSync("dist/cli.js")) chmodSync("dist/cli.js", 0o755);

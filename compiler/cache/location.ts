@@ -38,3 +38,12 @@ export const installation = new URL(".", import.meta.url).href;
 
 export const manifestPath = (script: string): string =>
   join(cacheFolder(), "scripts", `${digest(script, installation)}.json`);
+
+/** For the runtime's own bytecode. Undefined where there is no cache, which a built script does not need. */
+export function bytecodeFolder(): string | undefined {
+  try {
+    return join(cacheFolder(), "scripts");
+  } catch {
+    return undefined;
+  }
+}

@@ -1,7 +1,8 @@
 // One rank's channels: what has arrived on each, when it may be handled, and the bytes that each has
 // sent and not yet had acknowledged.
 import { Queue } from "../queue.js";
-import { bytesIn, HEADER_BYTES, type Parcel } from "../wire/wire.js";
+import { HEADER_BYTES } from "../wire/header.js";
+import { bytesIn, type Parcel } from "../wire/wire.js";
 import type { Comm } from "./comm.js";
 import { type Frame, Kind } from "./frame.js";
 

@@ -4,7 +4,7 @@
 // does not fit in the window joins a backlog, which drains as acknowledgements come. Handlers thus
 // always finish and backlogs always drain. What keeps them short is that code outside handlers,
 // which can wait, does so while `isCongested`.
-import { HEADER_BYTES } from "../wire/wire.js";
+import { HEADER_BYTES } from "../wire/header.js";
 import { Backlog } from "./backlog.js";
 import type { Channel } from "./channels.js";
 import type { Comm } from "./comm.js";

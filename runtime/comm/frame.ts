@@ -30,6 +30,9 @@ export function encodeFrame({ kind, from, channel, epoch, tag, parcel }: Frame):
   return bytes;
 }
 
+/** Makes no view. A kind takes one byte, at whichever end of its word the machine puts it. */
+export const kindOf = (parcel: Uint8Array): Kind => parcel[0] | parcel[3];
+
 export function decodeFrame(parcel: Uint8Array): Frame {
   const [kind, from, channel, epoch] = new Int32Array(parcel.buffer, parcel.byteOffset, 4);
   const tag = new Float64Array(parcel.buffer, parcel.byteOffset + 16, 1)[0];

@@ -134,7 +134,7 @@ export class Run {
     try {
       const { trace } = prepared.orders;
       if (trace)
-        this.tracing = await traceRun({
+        this.tracing = traceRun({
           comms: [comm],
           orders: trace,
           options,

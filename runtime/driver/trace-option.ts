@@ -44,5 +44,6 @@ export function traceOrders(
     directory,
     phases: own?.phases ?? flags?.phases,
     maxEvents: directory === undefined ? 0 : Math.floor(maxEvents / ranks),
+    bytecodeFolder: launcher.bytecodeFolder?.(),
   };
 }

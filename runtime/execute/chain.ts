@@ -90,13 +90,18 @@ export class Chain {
   private loopFor(rows: Vector): Loop {
     const signature = signatureOf(rows);
     if (!this.loops.has(signature)) {
-      const loop = generateLoop(this.routes, rows, this.context.fast, (code, item) => {
-        this.emit(code, item);
-        if (code.stopsEarly) code.line(`if (${code.bind("chain", this)}.isFull()) return;`);
-      });
-      this.loops.set(signature, this.context.comm.trace?.timed(this.routes, loop) ?? loop);
+      const generate = (layout: Vector): Loop => this.generate(layout);
+      const traced = this.context.comm.trace?.timed(this.routes, generate);
+      this.loops.set(signature, traced ?? generate(rows));
     }
     return this.loops.get(signature)!;
+  }
+
+  private generate(layout: Vector): Loop {
+    return generateLoop(this.routes, layout, this.context.fast, (code, item) => {
+      this.emit(code, item);
+      if (code.stopsEarly) code.line(`if (${code.bind("chain", this)}.isFull()) return;`);
+    });
   }
 
   private emitterOf(routes: readonly Route[]): Operator["emit"] {

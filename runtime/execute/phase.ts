@@ -11,15 +11,25 @@ import { freeStore } from "./stores/open.js";
 import type { Cursor, OpenPart } from "./stores/store.js";
 
 async function readPart(chain: Chain, part: OpenPart, report: () => void): Promise<void> {
-  const cursor = chain.context.comm.trace?.reading(part) ?? part.cursor;
+  const { cursor } = part;
   chain.begin(part);
+  const reading = chain.context.comm.trace?.reading(part.index);
+  let isWhole = false;
   try {
-    for (let rows; !chain.isFull() && (rows = await cursor.next()); report()) {
+    while (!chain.isFull()) {
+      const rows = await cursor.next();
+      if (!rows) {
+        isWhole = true;
+        break;
+      }
       await chain.feed(rows, (index) => cursor.locate?.(index));
+      report();
+      reading?.next();
     }
   } catch (error) {
     chain.postponeOrThrow(error);
   } finally {
+    reading?.end(isWhole);
     cursor.close?.();
   }
   await chain.end();

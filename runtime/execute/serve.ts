@@ -21,7 +21,7 @@ export async function serve(transport: Transport): Promise<void> {
     const captured = new CapturedData();
     const orders = await unpackOrders(await broadcastLanes(comm, () => []), captured);
     comm.wire = new Wire({ classes: projectClasses, columnar: orders.fast, packs: true });
-    if (orders.trace) await traceRank(comm, orders.trace);
+    if (orders.trace) traceRank(comm, orders.trace);
     await execute(comm, orders, {}, () => {
       captured.expectUnchanged();
       return flushOutput();

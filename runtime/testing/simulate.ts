@@ -105,7 +105,7 @@ export function prepareSimulation(
     let tracing: Tracing | undefined;
     let failure: unknown;
     try {
-      if (trace) tracing = await traceRun({ comms, orders: trace, options, askedAt });
+      if (trace) tracing = traceRun({ comms, orders: trace, options, askedAt });
       const [outcome] = await Promise.all(
         comms.map((comm) =>
           execute(comm, orders, { ...hooks, onNotice: options.onNotice, untimed: true }).catch(

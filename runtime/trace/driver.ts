@@ -41,6 +41,8 @@ export interface Request {
   readonly options: Pick<RunOptions, "trace" | "onNotice">;
   /** `performance.now()` at the call of `run`. */
   readonly askedAt: number;
+  /** Called once the files of a run that succeeded are written. */
+  readonly onWritten: () => void;
 }
 
 export class Tracing {
@@ -177,6 +179,7 @@ export class Tracing {
         `The trace could not be written to ${orders.directory}: ${reasonOf(error)}`,
       );
     }
+    if (!failure) this.request.onWritten();
     // Whoever gave the flag cannot know which of the script's runs got which folder.
     if (options.trace === undefined)
       notice(`The trace is in ${displayPath(place)}. Open its report.html.`);

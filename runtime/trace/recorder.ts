@@ -3,9 +3,10 @@
 import type { Route, Stage, StoreId } from "../../src/plan/plan.js";
 import type { Frame } from "../comm/frame.js";
 import type { Build } from "../execute/chain.js";
+import type { Code } from "../execute/code.js";
 import type { Context } from "../execute/context.js";
 import type { Loop } from "../execute/generate-loop.js";
-import type { Cursor, OpenPart } from "../execute/stores/store.js";
+import type { Vector } from "../wire/vector.js";
 import type { Parcel } from "../wire/wire.js";
 
 /** What a rank that has nothing to do is waiting for. */
@@ -20,6 +21,21 @@ export interface Balancing {
   readonly moved: number;
 }
 
+/** Samples the keys that one operator holds. The loop only notes where they are. */
+export interface KeyWatch {
+  /** `index` is a variable. */
+  emit(code: Code, index: string): void;
+  /** Before the operator drops its keys. */
+  read(): void;
+}
+
+export interface Reading {
+  /** Before each batch but the first is asked for. */
+  next(): void;
+  /** A part that is left early, as by `take`, is not whole. */
+  end(isWhole: boolean): void;
+}
+
 /** What a run's option and the command's flags ask for, together. */
 export interface TraceOrders {
   /** Undefined where only `--stats` is wanted. */
@@ -27,6 +43,7 @@ export interface TraceOrders {
   readonly phases: string | undefined;
   /** For each rank. */
   readonly maxEvents: number;
+  readonly bytecodeFolder: string | undefined;
 }
 
 /** One rank's record of one run. A call that *enters* is ended by `leave`, with no await between. */
@@ -45,8 +62,10 @@ export interface Recorder {
   begin(context: Context, stage: Stage): void;
   end(stage: Stage): void;
   metered(build: Build): Build;
-  timed(routes: readonly Route[], loop: Loop): Loop;
-  reading(part: OpenPart): Cursor;
+  /** Undefined for a loop that is not measured. */
+  timed(routes: readonly Route[], generate: (layout: Vector) => Loop): Loop | undefined;
+  /** Of the phase's input, the part with this index. */
+  reading(index: number): Reading | undefined;
   sealing(store: StoreId): void;
   /** Enters. */
   spilling(bytes: number): void;

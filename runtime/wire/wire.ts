@@ -1,10 +1,8 @@
 import { ITEM_BYTES } from "../../src/plan/graph.js";
+import { HEADER_BYTES } from "./header.js";
 import { packLanes, unpackLanes } from "./lanes.js";
 import type { ClassTable } from "./values.js";
 import { type Lane, valuesOf, type Vector } from "./vector.js";
-
-/** The room that a packed parcel leaves for the comm. */
-export const HEADER_BYTES = 24;
 
 /** Lanes that are ready to be sent or held: bytes, or where nothing is packed the lanes themselves. */
 export type Parcel = Uint8Array | readonly Vector[];

@@ -1,6 +1,6 @@
 // `--trace` and `--stats` on a compiled program, on threads and under MPI.
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
 import { mpirun, mpis, rankflow, withMpi } from "../support/mpi.js";
@@ -142,11 +142,48 @@ test("an untraced run loads none of the tracer on any rank", () => {
         ({ url }) => new URL(url, "file:"),
       ),
     );
-    const ours = urls.filter(({ pathname }) => /\/dist\/[^/]+\.js$/.test(pathname));
-    return ours.filter((url) => readFileSync(url, "utf8").includes("// runtime/trace/record/"))
-      .length;
+    const ours = urls.filter(({ pathname }) => /\/dist\/[^/]+\.c?js$/.test(pathname));
+    return ours.filter((url) => readFileSync(url, "utf8").includes("wait for its turn")).length;
   };
-  assert.deepEqual([loaded(), loaded("--stats") > 0], [0, true]);
+  assert.deepEqual([loaded(), loaded("--stats")], [0, 2]);
+});
+
+test("the tracer's bytecode is kept once, replaced if it is spoilt, and not needed", () => {
+  const RANKFLOW_CACHE = scratch();
+  const folder = join(RANKFLOW_CACHE, "scripts");
+  const kept = () => readdirSync(folder).filter((name) => name.startsWith("tracer"));
+  function trace(script, env) {
+    const directory = scratch();
+    const flags = ["--trace", directory, "--ranks", "2"];
+    const { status, stderr } = rankflowRun([...flags, script, "pipeline"], {
+      env: { ...process.env, ...env },
+    });
+    assert.equal(status, 0, stderr);
+    return directory;
+  }
+  function identityAfterRun() {
+    checkPipeline(trace(program, { RANKFLOW_CACHE }), 2);
+    assert.equal(kept().length, 1);
+    return statSync(join(folder, kept()[0])).ino;
+  }
+  const first = identityAfterRun();
+  assert.equal(identityAfterRun(), first);
+  const path = join(folder, kept()[0]);
+  const whole = readFileSync(path);
+  for (const spoilt of [whole.subarray(0, whole.length >> 1), Buffer.alloc(whole.length), ""]) {
+    writeFileSync(path, spoilt);
+    assert.notEqual(statSync(path).ino, identityAfterRun());
+  }
+
+  const built = join(
+    scratch({
+      "built.mjs": `import * as R from "${import.meta.resolve("rankflow")}";
+        import { run } from "${import.meta.resolve("rankflow/runtime")}";
+        await run(R.count(R.range(0, 10)));`,
+    }),
+    "built.mjs",
+  );
+  assert.ok(readTrace(trace(built, { RANKFLOW_CACHE: join(path, "no") })).of("phase").length > 0);
 });
 
 test("faulty flags are usage errors", () => {

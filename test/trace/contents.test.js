@@ -157,6 +157,29 @@ test("the answer names the slow handler among those of one loop", async () => {
   assert.match(answer((await traced(run, job)).report), /time goes to filter at .*contents/);
 });
 
+test("a loop that proves slow is written anew, and loses no row and no memory sample", async () => {
+  const job = R.pipe(
+    R.range(0, 3000),
+    R.map((n) => (spin(0.2), n)),
+    R.filter((n) => n % 3 === 0),
+    R.groupBy((n) => n % 2),
+    R.aggregate(R.Agg.count()),
+    R.collect,
+  );
+  const { value, report, events } = await traced(run, job, { ranks: 1 });
+  assert.deepEqual(value.sort(), [
+    [0, 500],
+    [1, 500],
+  ]);
+  assert.deepEqual(rowsInPlan(report).slice(1, 4), [
+    ["map", 3000],
+    ["filter", 3000],
+    ["into aggregate #1", 1000],
+  ]);
+  assert.match(answer(report), /The time goes to map at/);
+  assert.ok(events.filter(({ name }) => name === "memory").length > 4);
+});
+
 test("the answer names the rank that others wait for, and the key that it owns", async () => {
   const job = R.pipe(
     R.range(0, 400),

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { inspect } from "node:util";
 import { test } from "uvu";
 import { alignment, withTrip } from "../../build/runtime/trace/gather/clock.js";
 import { phaseFilter } from "../../build/runtime/trace/phase-filter.js";
@@ -106,6 +107,18 @@ test("sampling finds hot keys that come late or periodically among a million oth
   assert.deepEqual([late[0], often[0], isExact], ["{ late: true }", "'often'", false]);
   assert.ok(Math.abs(late[1] / rows - 0.3) < 0.04 && Math.abs(often[1] / rows - 0.1) < 0.04);
   assert.ok(next[1] / rows < 0.01);
+});
+
+test("keys are shown as Node shows them", () => {
+  const keys = [0, -0, -7, 1e21, 0.1, NaN, "", "a b", "1", "it's", 'a"b', "a\\b", "a\nb", "é", 5n];
+  const sample = new KeySample(0, "map", { rank: 0, size: 1 });
+  for (const key of keys) sample.take(key);
+  // A Map takes -0 for 0.
+  const expected = [...new Set(keys)].map((key) => inspect(key));
+  assert.deepEqual(
+    sample.hotKeys().keys.map(([text]) => text),
+    expected,
+  );
 });
 
 test.run();

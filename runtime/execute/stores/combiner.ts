@@ -6,6 +6,7 @@ import { keysOf, literal, type Shape } from "../../wire/shapes.js";
 import { ones, Shaped, valuesOf } from "../../wire/vector.js";
 import type { Memory } from "../../spill/memory.js";
 import { weighKeys } from "../../spill/spread.js";
+import type { KeyWatch } from "../../trace/recorder.js";
 import type { Cell } from "../aggregators/cells.js";
 import type { Code } from "../code.js";
 import type { Operator } from "../operator.js";
@@ -36,6 +37,7 @@ export class Combiner implements Operator {
   limit: number;
   uncombinedFlushes = 0;
   readonly states: Array<Float64Array | unknown[]>;
+  private watch: KeyWatch | undefined;
   private readonly table = new KeyTable();
   private readonly finder: SlotFinder | undefined;
   /** By cell: the shape of its states, if they are updated in place. */
@@ -90,9 +92,8 @@ export class Combiner implements Operator {
         if (changes === undefined) return code.line(`${state} = ${after};`);
         for (const key of keysOf(changes)) code.line(`${before}[${key}] = ${after}[${key}];`);
       });
-    const keyAt = (at: number): unknown =>
-      valuesOf(keysIn(this.table.keys, at, at + 1, this.into.keyNames))[0];
-    if (this.into.key) code.onKey?.({ keyAt }, slot);
+    if (this.into.key) this.watch ??= code.watchKeys?.((at) => this.keyAt(at));
+    this.watch?.emit(code, slot);
     code.line(`${self}.rows++;`);
     code.block(`if (${slot} < ${self}.filled)`, () => update(false));
     code.block("else", () => {
@@ -141,6 +142,7 @@ export class Combiner implements Operator {
       if (Array.isArray(states)) return asLane(states, this.filled, this.shapes[at]);
       return isAllOnes(this.cells[at]) ? ones(this.filled) : states;
     });
+    this.watch?.read();
     this.shuffle.send({ keys: table.keys, lanes });
     if (this.uncombinedFlushes > 0) table.keys.clear();
     else table.clear();
@@ -151,6 +153,11 @@ export class Combiner implements Operator {
     this.finder?.forget();
     this.texts.clear();
     this.filled = this.rows = 0;
+  }
+
+  private keyAt(slot: number): unknown {
+    const [{ keys }, { keyNames }] = [this.table, this.into];
+    return keyNames ? valuesOf(keysIn(keys, slot, slot + 1, keyNames))[0] : keys.keyAt(slot);
   }
 
   private widen(limit: number): void {

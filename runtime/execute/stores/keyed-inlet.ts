@@ -1,6 +1,7 @@
 import type { Into } from "../../../src/plan/plan.js";
 import { KeyList } from "../../containers/key-list.js";
 import type { KeyedRows } from "../../containers/shuffle.js";
+import type { KeyWatch } from "../../trace/recorder.js";
 import type { Code } from "../code.js";
 import { Gatherer } from "../gatherer.js";
 import type { Operator } from "../operator.js";
@@ -10,6 +11,7 @@ import type { EarlyFinder } from "../operators/early-finder.js";
 export class KeyedInlet implements Operator {
   private readonly keys = new KeyList();
   private readonly values: Gatherer;
+  private watch: KeyWatch | undefined;
 
   constructor(
     private readonly handlers: Pick<Into, "key" | "value" | "keeps">,
@@ -28,15 +30,21 @@ export class KeyedInlet implements Operator {
       "index",
       `${keys}.add(${this.finder?.emit(code, item) ?? code.call(key!, item)})`,
     );
-    const { finder, keys: list } = this;
-    code.onKey?.(finder ? { keyAt: (at) => finder.keyIn(list.codes[at]) } : list, index);
+    this.watch ??= code.watchKeys?.((at) => this.keyAt(at));
+    this.watch?.emit(code, index);
     this.values.emit(code, value ? code.call(value, item) : item);
   }
 
   close(): void {
     if (this.values.length === 0) return;
+    this.watch?.read();
     this.take({ keys: this.keys, lanes: [this.values.take()] });
     this.keys.clear();
     this.values.room = this.limit();
+  }
+
+  private keyAt(index: number): unknown {
+    const { finder, keys } = this;
+    return finder ? finder.keyIn(keys.codes[index]) : keys.keyAt(index);
   }
 }

@@ -17,6 +17,15 @@ interface Account {
 
 function moved(event: TraceEvent, toRunTime: (time: number) => number): TraceEvent {
   const at = toRunTime(event.at);
+  // Nearly all are of these two types, and a spread takes several times as long.
+  if (event.type === "slice") {
+    const { type, end, activity, cause } = event;
+    return { type, at, end: toRunTime(end), activity, cause };
+  }
+  if (event.type === "send") {
+    const { type, to, link, bytes, purpose } = event;
+    return { type, at, to, link, bytes, purpose };
+  }
   return "end" in event ? { ...event, at, end: toRunTime(event.end) } : { ...event, at };
 }
 

@@ -1,9 +1,9 @@
 // The recorder's place between a comm and its transport. Its own messages pass below the comm, so
 // they are outside the count and the budget, and still travel once the run has failed.
 import type { Comm } from "../../comm/comm.js";
-import { decodeFrame, encodeFrame, Kind } from "../../comm/frame.js";
+import { decodeFrame, encodeFrame, Kind, kindOf } from "../../comm/frame.js";
 import { Queue } from "../../queue.js";
-import { HEADER_BYTES } from "../../wire/wire.js";
+import { HEADER_BYTES } from "../../wire/header.js";
 import type { RankRecorder } from "../record/rank-recorder.js";
 import type { Shipment } from "../record/record.js";
 import type { ClockFit } from "./clock.js";
@@ -45,11 +45,8 @@ export function tell({ transport, rank }: Comm, to: number, message: Message): v
  * Gives a function that listens without polling the comm, which gets its own frames later.
  * A transport serves one run, so nothing has to be put back.
  */
-export function tap(
-  { transport }: Comm,
-  { timeline, memory }: RankRecorder,
-  to: Listener,
-): () => void {
+export function tap(comm: Comm, { timeline, memory }: RankRecorder, to: Listener): () => void {
+  const { transport } = comm;
   const receive = transport.receive.bind(transport);
   const block = transport.block.bind(transport);
   const turn = transport.turn.bind(transport);
@@ -57,24 +54,28 @@ export function tap(
   let due = 0;
 
   function isOurs(bytes: Uint8Array): boolean {
-    const { kind, channel, from } = decodeFrame(bytes);
-    if (kind !== Kind.Signal || channel !== CHANNEL) return false;
+    if (kindOf(bytes) !== Kind.Signal) return false;
+    const { channel, from } = decodeFrame(bytes);
+    if (channel !== CHANNEL) return false;
     const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     to.hear(from, JSON.parse(text.toString("utf8", HEADER_BYTES)) as Message);
     return true;
   }
 
   function tick(): void {
+    if (performance.now() < due) return;
     due = performance.now() + TICK_MS;
     memory.sampleIfDue(timeline.now());
     to.tick?.(timeline.now());
   }
 
   transport.receive = () => {
-    timeline.wake();
+    // A rank that goes from batch to batch is awake, and ticks when it takes its turn.
+    const isBetweenBatches = timeline.rallyEnd > 0 && !comm.urgent;
+    if (!isBetweenBatches) timeline.wake();
     if (held.length > 0) return held.shift();
     for (let bytes; (bytes = receive());) if (!isOurs(bytes)) return bytes;
-    if (performance.now() > due) tick();
+    if (!isBetweenBatches) tick();
     return undefined;
   };
   transport.block = () => {
@@ -87,7 +88,9 @@ export function tap(
   };
   transport.turn = () => {
     const pause = turn();
-    if (pause) timeline.waiting("turn", pause);
+    if (!pause) return undefined;
+    tick();
+    timeline.waiting("turn", pause);
     return pause;
   };
   return () => {

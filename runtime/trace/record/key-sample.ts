@@ -1,7 +1,9 @@
 import { inspect } from "node:util";
 import type { Comm } from "../../comm/comm.js";
 import { absorb } from "../../random.js";
+import type { KeyWatch } from "../recorder.js";
 import type { HotKeys } from "./record.js";
+import { uninlined } from "./uninlined.js";
 import { shortened } from "./user-events.js";
 
 /** About this many samples are taken, by all ranks together, each time that the rows grow by a factor of e. */
@@ -11,9 +13,17 @@ const LONGEST_GAP = 2 ** 29;
 const MOST_TRACKED = 2048;
 const MOST_REPORTED = 40;
 const KEY_LENGTH = 120;
+const PLAIN_TEXT = /^[\w .,:/@-]{0,100}$/;
 
-const show = (key: unknown): string =>
-  shortened(inspect(key, { sorted: true, breakLength: Infinity, compact: true }), KEY_LENGTH);
+function show(key: unknown): string {
+  // As `inspect` would, whose first call takes a millisecond.
+  if (typeof key === "number" && key !== 0) return String(key);
+  if (typeof key === "string" && PLAIN_TEXT.test(key)) return `'${key}'`;
+  return shortened(
+    inspect(key, { sorted: true, breakLength: Infinity, compact: true }),
+    KEY_LENGTH,
+  );
+}
 
 /**
  * The commonest keys of a stream, from samples that grow sparser as it goes on. Each stands for the
@@ -22,10 +32,16 @@ const show = (key: unknown): string =>
 export class KeySample {
   /** Callers count it down, and at 0 set it to what `take` gives. */
   left = 1;
+  /** The stream has at least this many, so the first of them need not be sampled densely. */
+  rowsToCome = 0;
   private readonly density: number;
   private stride = 1;
   private rows = 0;
   private isExact = true;
+  /** The samples whose keys are yet to be read: where each is, and the rows up to it. */
+  private readonly noted: number[] = [];
+  private rowsRead = 0;
+  private keyAt: ((index: number) => unknown) | undefined;
   private readonly primitives = new Map<unknown, number>();
   /** By their text. */
   private readonly objects = new Map<unknown, number>();
@@ -42,21 +58,46 @@ export class KeySample {
   }
 
   take(key: unknown): number {
-    const isObject = typeof key === "object" && key !== null;
-    const counts = isObject ? this.objects : this.primitives;
-    const name = isObject ? show(key) : key;
-    counts.set(name, (counts.get(name) ?? 0) + this.stride);
-    if (counts.size > MOST_TRACKED) this.prune(counts);
-    this.rows += this.stride;
-    const { chance } = this;
-    chance[0] = Math.imul(chance[0], 1664525) + 1013904223;
-    const gap = ((chance[0] / 2 ** 31) * this.rows) / this.density;
-    if (gap >= 1) this.isExact = false;
-    return (this.stride = 1 + (Math.min(LONGEST_GAP, gap) | 0));
+    this.add(key, this.stride);
+    const gap = this.note(-1);
+    this.noted.length = 0;
+    return gap;
+  }
+
+  /**
+   * For the one operator that fills the store, until `unwatch`. Decoding a key costs far more than
+   * noting its index, so it waits, and is often spared. One that `seesAll` the rows of its loop
+   * knows from the first batch how many are sure to come.
+   */
+  watch(keyAt: (index: number) => unknown, seesAll: boolean): KeyWatch {
+    this.keyAt = keyAt;
+    const note = uninlined(this.note.bind(this));
+    return {
+      emit: (code, index) => {
+        const [left, self] = [code.fresh("left"), code.bind("sample", this)];
+        if (seesAll) code.setUp.push(`${self}.rowsToCome ||= rows.length;`);
+        code.setUp.push(`let ${left} = ${self}.left | 0;`);
+        code.tearDown.push(`${self}.left = ${left};`);
+        code.line(
+          `if ((${left} = (${left} - 1) | 0) === 0) ${left} = ${code.bind("note", note)}(${index}) | 0;`,
+        );
+      },
+      read: () => this.read(),
+    };
+  }
+
+  /** Lets the operator go. */
+  unwatch(): void {
+    this.read();
+    this.keyAt = undefined;
   }
 
   hotKeys(): HotKeys {
+    this.read();
     const { stage, target, rows, isExact } = this;
+    // A run that failed early in its first batch has too few samples to show.
+    if (!isExact && rows < this.rowsToCome / 2)
+      return { stage, target, rows: 0, isExact, keys: [] };
     const top = (counts: Map<unknown, number>, name: (key: unknown) => string): HotKeys["keys"] => {
       const floor = isExact ? 0 : rows / DENSITY;
       const common: Array<[unknown, number]> = [];
@@ -67,6 +108,37 @@ export class KeySample {
     const keys = [...top(this.primitives, show), ...top(this.objects, String)];
     const isWhole = keys.length === this.primitives.size + this.objects.size;
     return { stage, target, rows, isExact: isExact && isWhole, keys };
+  }
+
+  private add(key: unknown, rows: number): void {
+    const isObject = typeof key === "object" && key !== null;
+    const counts = isObject ? this.objects : this.primitives;
+    const name = isObject ? show(key) : key;
+    counts.set(name, (counts.get(name) ?? 0) + rows);
+    if (counts.size > MOST_TRACKED) this.prune(counts);
+  }
+
+  /** Gives the rows until the next sample. */
+  private note(index: number): number {
+    this.noted.push(index, (this.rows += this.stride));
+    const { chance } = this;
+    chance[0] = Math.imul(chance[0], 1664525) + 1013904223;
+    const gap = ((chance[0] / 2 ** 31) * Math.max(this.rowsToCome, this.rows)) / this.density;
+    if (gap >= 1) this.isExact = false;
+    return (this.stride = 1 + (Math.min(LONGEST_GAP, gap) | 0));
+  }
+
+  /** Samples that are far denser than the rows have come to need are thinned out. */
+  private read(): void {
+    const { noted } = this;
+    const least = this.isExact ? 0 : this.rows / this.density / 4;
+    for (let at = 0, last = noted.length - 2; at <= last; at += 2) {
+      const rows = noted[at + 1] - this.rowsRead;
+      if (rows < least && at < last) continue;
+      this.add(this.keyAt!(noted[at]), rows);
+      this.rowsRead += rows;
+    }
+    noted.length = 0;
   }
 
   /** At most a quarter of `MOST_TRACKED` can be above this floor. */

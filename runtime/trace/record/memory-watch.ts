@@ -3,7 +3,7 @@ import type { MemorySample } from "./record.js";
 const FIRST_INTERVAL_MICROS = 20_000;
 const MOST_SAMPLES = 256;
 /** Where asking the system is slow, it takes at most one part in this many of the time. */
-const COST_DIVISOR = 250;
+const COST_DIVISOR = 1000;
 
 /** Samples along a run of any length. When they are too many, each two become their peak. */
 export class MemoryWatch {
@@ -29,7 +29,7 @@ export class MemoryWatch {
     if (this.samples.length === MOST_SAMPLES) this.halve();
     // The least, since a sample that the scheduler interrupted says nothing of the next.
     this.costMicros = Math.min(this.costMicros, (performance.now() - started) * 1000);
-    this.due = now + Math.max(this.interval, COST_DIVISOR * Math.min(this.costMicros, 500));
+    this.due = now + Math.max(this.interval, COST_DIVISOR * Math.min(this.costMicros, 100));
   }
 
   private halve(): void {

@@ -95,16 +95,22 @@ export function outlineOf(engine: Engine, plan: Plan, stage: Phase | Spmd): Stag
   };
 }
 
+export interface Split {
+  /** Worked out only for the slowest. */
+  readonly name: () => string;
+  readonly bytes: number;
+}
+
 /** Undefined unless the phase reads files. */
 export function splitOf(
   { inputs, dry }: Context,
   { input }: Phase,
   index: number,
-): { name: string; bytes: number } | undefined {
+): Split | undefined {
   if (input.kind !== "files" || dry) return undefined;
   const { files, splits } = inputs.get(input.source)!;
   const { first, last, start, bytes } = splits[index] as TextSplit;
   const extent =
     last > first ? ` and ${last - first} more` : start > 0 ? ` from byte ${start}` : "";
-  return { name: displayPath(files[first]) + extent, bytes };
+  return { name: () => displayPath(files[first]) + extent, bytes };
 }

@@ -8,11 +8,11 @@ import { type Frame, Kind } from "../../comm/frame.js";
 import type { Build } from "../../execute/chain.js";
 import type { Context } from "../../execute/context.js";
 import type { Loop } from "../../execute/generate-loop.js";
-import type { Cursor, OpenPart } from "../../execute/stores/store.js";
 import type { Engine } from "../../tracer.js";
-import { bytesIn, type Parcel } from "../../wire/wire.js";
+import type { Vector } from "../../wire/vector.js";
+import type { Parcel } from "../../wire/wire.js";
 import { phaseFilter } from "../phase-filter.js";
-import type { Balancing, Recorder, Recording, TraceOrders, Wait } from "../recorder.js";
+import type { Balancing, Reading, Recorder, Recording, TraceOrders, Wait } from "../recorder.js";
 import { EventLog } from "./event-log.js";
 import { MemoryWatch } from "./memory-watch.js";
 import { located, splitOf } from "./outline.js";
@@ -48,7 +48,7 @@ export class RankRecorder implements Recorder {
   private balancings = 0;
 
   constructor(
-    engine: Engine,
+    private readonly engine: Engine,
     private readonly comm: Comm,
     private readonly orders: TraceOrders,
     sharesThread: boolean,
@@ -82,7 +82,7 @@ export class RankRecorder implements Recorder {
 
   sent(to: number, { kind, channel, parcel }: Frame): void {
     if (kind !== Kind.Message && kind !== Kind.Collective) return;
-    const bytes = bytesIn(parcel);
+    const bytes = this.engine.bytesIn(parcel);
     const ledger = kind === Kind.Message ? this.traffic.on(channel) : undefined;
     const purpose = ledger?.purpose ?? this.sealed ?? "collectives";
     const sent = this.stages.innermost?.record.sent;
@@ -98,7 +98,7 @@ export class RankRecorder implements Recorder {
     const ledger = this.traffic.on(channel);
     const isLinked = ledger && (from !== this.comm.rank || ledger.isActive);
     const cause = isLinked
-      ? { from, link: ledger.linkFrom(from), bytes: bytesIn(parcel) }
+      ? { from, link: ledger.linkFrom(from), bytes: this.engine.bytesIn(parcel) }
       : undefined;
     if (keeps) {
       if (cause) this.queued.set(parcel, cause);
@@ -134,14 +134,13 @@ export class RankRecorder implements Recorder {
     return this.stages.pipeline?.meter.wrapBuild(build) ?? build;
   }
 
-  timed(routes: readonly Route[], loop: Loop): Loop {
-    return this.stages.pipeline?.meter.wrapLoop(routes, loop) ?? loop;
+  timed(routes: readonly Route[], generate: (layout: Vector) => Loop): Loop | undefined {
+    return this.stages.pipeline?.meter.wrapLoop(routes, generate);
   }
 
-  reading({ cursor, index }: OpenPart): Cursor {
+  reading(index: number): Reading | undefined {
     const visit = this.stages.pipeline;
-    if (!visit) return cursor;
-    return visit.meter.wrapCursor(cursor, splitOf(visit.context, visit.stage as Phase, index));
+    return visit?.meter.reading(splitOf(visit.context, visit.stage as Phase, index) ?? {});
   }
 
   sealing(store: StoreId): void {

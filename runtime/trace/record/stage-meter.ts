@@ -1,14 +1,14 @@
-// Counts and times one stage on one rank, by wrapping its operators, loops and cursors.
-import type { Phase, Route } from "../../../src/plan/plan.js";
+// Counts and times one stage on one rank, by wrapping its operators and loops.
+import type { Op, Phase, Route } from "../../../src/plan/plan.js";
 import type { Comm } from "../../comm/comm.js";
 import type { Build } from "../../execute/chain.js";
 import type { Code } from "../../execute/code.js";
 import type { Loop } from "../../execute/generate-loop.js";
 import type { Operator } from "../../execute/operator.js";
-import type { Cursor } from "../../execute/stores/store.js";
 import type { Vector } from "../../wire/vector.js";
+import type { Reading } from "../recorder.js";
 import { KeySample } from "./key-sample.js";
-import { routesIn } from "./outline.js";
+import { routesIn, type Split } from "./outline.js";
 import type { Activity, StageRecord, Step } from "./record.js";
 import { BETWEEN_ROWS, Stopwatch } from "./stopwatch.js";
 import type { Timeline } from "./timeline.js";
@@ -19,6 +19,31 @@ interface Metered {
   readonly step: Step;
   readonly stopwatch: Stopwatch;
   readonly place: number;
+}
+
+/** The step whose code is being written. */
+interface Emitting {
+  readonly place: number;
+  /** An expression for the rows that it has passed on, if that takes no counter of their own. */
+  readonly passed: string | undefined;
+}
+
+/** A loop that ends early does so inside row `i`. */
+const LOOP: Emitting = { place: BETWEEN_ROWS, passed: "Math.min(i + 1, to) - from" };
+
+const passesAll = (op: Op): boolean => ["map", "index", "side"].includes(op.kind);
+
+function emitCounter(code: Code): string {
+  const rows = code.fresh("rows");
+  code.setUp.push(`let ${rows} = 0;`);
+  code.line(`${rows}++;`);
+  return rows;
+}
+
+function lapWriter(code: Code, stopwatch: Stopwatch): (place: number) => void {
+  const [watch, isTimed] = [code.bind("stopwatch", stopwatch), code.fresh("isTimed")];
+  code.setUp.push(`const ${isTimed} = ${code.bind("isOn", stopwatch.isOn)}[0] === 1;`);
+  return (place) => code.line(`if (${isTimed}) ${watch}.lap(${place});`);
 }
 
 export class StageMeter {
@@ -32,7 +57,7 @@ export class StageMeter {
   private readonly stopwatches = new Map<string, Stopwatch>();
   private readonly ownActivities = new Map<Step, Activity>();
   private routes: Route[] = [];
-  private emitting = BETWEEN_ROWS;
+  private emitting = LOOP;
 
   constructor(
     readonly id: number,
@@ -83,7 +108,8 @@ export class StageMeter {
       const settle = operator.settle?.bind(operator);
       // A new object, so that the calls that the operator makes on itself are not intercepted.
       const wrapped: { [Call in keyof Required<Operator>]: Operator[Call] } = {
-        emit: (code, ...rest) => this.emit(code, metered, () => operator.emit(code, ...rest)),
+        emit: (code, ...rest) =>
+          this.emit(code, metered, route.op, () => operator.emit(code, ...rest)),
         begin: operator.begin?.bind(operator),
         isFull: operator.isFull?.bind(operator),
         postpone: operator.postpone?.bind(operator),
@@ -96,15 +122,24 @@ export class StageMeter {
     };
   }
 
-  wrapLoop([first]: readonly Route[], loop: Loop): Loop {
-    if (!first) return loop;
-    const { timeline } = this;
+  wrapLoop([first]: readonly Route[], generate: (layout: Vector) => Loop): Loop | undefined {
+    if (!first) return undefined;
+    const { record, timeline } = this;
     const { step, stopwatch } = this.metered[this.routes.indexOf(first)];
+    let loop: Loop;
+    let hasLaps: boolean | undefined;
+    // Even laps that are skipped slow a fast loop down, so it is written again once it needs them.
+    const renew = (rows: Vector): void => {
+      hasLaps = stopwatch.needsLaps;
+      loop = generate(rows);
+    };
     if (step.parent < 0) {
       // It lasts until the cursor is asked again, so that a batch takes two readings of the clock.
       return (rows, from, to, fail) => {
         timeline.alternate(stopwatch.activity);
+        record.rows += to - from;
         stopwatch.beginSlice(to - from);
+        if (hasLaps !== stopwatch.needsLaps) renew(rows);
         loop(rows, from, to, fail);
       };
     }
@@ -112,6 +147,7 @@ export class StageMeter {
       timeline.enter(stopwatch.activity);
       stopwatch.beginSlice(to - from);
       try {
+        if (hasLaps !== stopwatch.needsLaps) renew(rows);
         loop(rows, from, to, fail);
       } finally {
         timeline.leave();
@@ -119,34 +155,25 @@ export class StageMeter {
     };
   }
 
-  wrapCursor(cursor: Cursor, split: { name: string; bytes: number } | undefined): Cursor {
+  reading({ name, bytes }: Partial<Split>): Reading {
     const { base, record, timeline } = this;
     const started = timeline.now();
-    // The bytes of a part that is left early, as by `take`, are not counted.
-    const finish = (): void => void (record.bytesRead += split?.bytes ?? 0);
-    const arrive = (rows: Vector | undefined): void => {
-      timeline.wake();
-      if (rows) record.rows += rows.length;
-      else finish();
-    };
+    timeline.rebase(base);
     return {
-      next() {
-        timeline.alternate(base);
-        const rows = cursor.next();
-        if (rows instanceof Promise) rows.then(arrive, () => {});
-        else if (rows) record.rows += rows.length;
-        else finish();
-        return rows;
-      },
-      locate: (index) => cursor.locate?.(index),
-      close() {
+      next: () => timeline.alternate(base),
+      end(isWhole) {
         timeline.rebase(base);
-        cursor.close?.();
+        if (isWhole) record.bytesRead += bytes ?? 0;
         const micros = timeline.now() - started;
-        if (split && micros > (record.slowestPart?.micros ?? 0))
-          record.slowestPart = { name: split.name, micros };
+        if (name && micros > (record.slowestPart?.micros ?? 0))
+          record.slowestPart = { name: name(), micros };
       },
     };
+  }
+
+  /** As the stage ends. */
+  release(): void {
+    this.keySamples.forEach((sample) => sample.unwatch());
   }
 
   finishRecord(): StageRecord {
@@ -155,31 +182,18 @@ export class StageMeter {
     return this.record;
   }
 
-  private emit(code: Code, { step, stopwatch, place }: Metered, inner: () => void): void {
-    const [rows, isTimed] = [code.fresh("rows"), code.fresh("isTimed")];
-    const watch = code.bind("stopwatch", stopwatch);
-    code.setUp.push(
-      `let ${rows} = 0;`,
-      `const ${isTimed} = ${code.bind("isOn", stopwatch.isOn)}[0] === 1;`,
-    );
-    code.tearDown.push(`${code.bind("counts", stopwatch.counts)}[${place}] += ${rows};`);
-    code.line(`${rows}++;`);
-    code.line(`if (${isTimed}) ${watch}.lap(${place});`);
-    code.onKey = (keys, index) => {
-      const sample = this.keySample(step);
-      if (!sample) return;
-      const [left, name] = [code.fresh("left"), code.bind("sample", sample)];
-      code.setUp.push(`let ${left} = ${name}.left;`);
-      code.tearDown.push(`${name}.left = ${left};`);
-      // V8 does not inline a proxy. Inlined, this would crowd out what runs for every row.
-      const take = new Proxy((at: number) => sample.take(keys.keyAt(at)), {});
-      code.line(`if (--${left} === 0) ${left} = ${code.bind("take", take)}(${index}) | 0;`);
-    };
+  private emit(code: Code, metered: Metered, op: Op, inner: () => void): void {
+    const { step, stopwatch, place } = metered;
     const outer = this.emitting;
-    this.emitting = place;
+    const rows = outer.passed ?? emitCounter(code);
+    code.tearDown.push(`${code.bind("counts", stopwatch.counts)}[${place}] += ${rows};`);
+    code.watchKeys = (keyAt) => this.keySample(step)?.watch(keyAt, rows === LOOP.passed);
+    const lap = stopwatch.needsLaps ? lapWriter(code, stopwatch) : undefined;
+    lap?.(place);
+    this.emitting = { place, passed: passesAll(op) ? rows : undefined };
     inner();
     this.emitting = outer;
-    code.line(`if (${isTimed}) ${watch}.lap(${outer});`);
+    lap?.(outer.place);
   }
 
   private ownActivityOf(step: Step): Activity {

@@ -68,6 +68,7 @@ export class Stages {
     const { timeline, visits } = this;
     const visit = visits.at(-1);
     if (visit?.stage !== stage) return;
+    visit.meter.release();
     timeline.rebase(visit.outer);
     this.listener.ended(this.phaseOf(visit, timeline.cut()));
     visits.pop();

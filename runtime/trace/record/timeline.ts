@@ -6,6 +6,7 @@
 import type { Wait } from "../recorder.js";
 import { type Activity, type Cause, type Kind, NO_STAGE } from "./record.js";
 import { Slicer } from "./slicer.js";
+import { uninlined } from "./uninlined.js";
 
 type Reason = Wait | "turn";
 
@@ -22,6 +23,9 @@ const REASONS = Object.keys(WAITS) as Reason[];
 
 /** Less than a stay that is drawn by itself. */
 const LONGEST_RALLY_MICROS = 4_000;
+
+/** The global is a getter. */
+const clock = performance;
 
 export const monotonicMicros = (): number => Number(process.hrtime.bigint() / 1000n);
 
@@ -54,7 +58,9 @@ export class Timeline {
   readonly slicer = new Slicer();
   /** Whether the rank is in an spmd body's own code, which alone can wait for messages. */
   inBody = false;
-  private readonly started = performance.now();
+  /** Above 0 only in a rally, when the rank is awake and has read the clock a moment ago. */
+  rallyEnd = 0;
+  private readonly started = clock.now();
   private readonly byName = new Map<string, Activity>();
   private readonly stack: Activity[] = [];
   private readonly waits = Object.fromEntries(REASONS.map((why) => [why, 0]));
@@ -70,7 +76,7 @@ export class Timeline {
   private opener = this.resting;
   private owed = 0;
   private turnedAt = 0;
-  private rallyEnd = 0;
+  private readonly restart = uninlined(this.beginRally.bind(this));
   private loopIdleMs = 0;
   private isStopped = false;
 
@@ -81,7 +87,7 @@ export class Timeline {
   }
 
   now(): number {
-    return this.isStopped ? this.since : (performance.now() - this.started) * 1000;
+    return this.isStopped ? this.since : (clock.now() - this.started) * 1000;
   }
 
   activity(stage: number, kind: Kind, name: string, wait?: Reason): Activity {
@@ -115,8 +121,8 @@ export class Timeline {
    * optimising the functions that they would call costs V8 more than running them does.
    */
   alternate(activity: Activity): void {
-    const now = (performance.now() - this.started) * 1000;
-    if (now >= this.rallyEnd || activity !== this.partner) return this.beginRally(activity);
+    const now = (clock.now() - this.started) * 1000;
+    if (now >= this.rallyEnd || activity !== this.partner) return this.restart(activity);
     const { owed } = this;
     this.owed = now - this.since;
     this.since = now - owed;

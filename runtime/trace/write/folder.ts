@@ -1,9 +1,11 @@
 // Where traces go. A file is only ever created anew, and is then listed in its folder's manifest.
 // Only listed files are ever removed, so nothing but an earlier trace can be lost.
-import * as fs from "node:fs";
+import type { Stats } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { displayPath, reasonOf } from "../../io/files/file-errors.js";
 import type { Engine } from "../../tracer.js";
+
+const fs = process.getBuiltinModule("node:fs");
 
 export type TraceFile = readonly [name: string, contents: () => string];
 
@@ -17,11 +19,10 @@ const LATER_RUN = /^run-\d+$/;
 /** For each directory, how many of this script's runs have been given a place in it. */
 const runsIn = new Map<string, number>();
 
-const statOf = (path: string): fs.Stats | undefined =>
-  fs.lstatSync(path, { throwIfNoEntry: false });
+const statOf = (path: string): Stats | undefined => fs.lstatSync(path, { throwIfNoEntry: false });
 
 /** The size and time tell a file of ours from one that has since been put in its place. */
-const stampOf = (stats: fs.Stats): string => `${stats.size} ${Math.floor(stats.mtimeMs / 1000)}`;
+const stampOf = (stats: Stats): string => `${stats.size} ${Math.floor(stats.mtimeMs / 1000)}`;
 
 function listedIn(folder: string): string[] {
   const manifest = join(folder, MANIFEST);
@@ -39,8 +40,7 @@ function listedIn(folder: string): string[] {
 }
 
 /** What is in the way of a trace and is not part of an earlier one. */
-function strangerIn(folder: string): string | undefined {
-  const listed = new Set(listedIn(folder));
+function strangerIn(folder: string, listed: readonly string[]): string | undefined {
   const present = OWN_NAMES.filter((name) => statOf(join(folder, name))).flatMap((name) =>
     name === "projections" && statOf(join(folder, name))!.isDirectory()
       ? fs
@@ -49,7 +49,7 @@ function strangerIn(folder: string): string | undefined {
           .filter((path) => LISTABLE.test(path))
       : [name],
   );
-  return present.find((name) => !listed.has(name));
+  return present.find((name) => !listed.includes(name));
 }
 
 function removeIfEmpty(folder: string): void {
@@ -57,16 +57,17 @@ function removeIfEmpty(folder: string): void {
 }
 
 /** Tells whether there was one. */
-function removeTrace(folder: string): boolean {
+function removeTrace(folder: string, listed = listedIn(folder)): boolean {
   if (!statOf(join(folder, MANIFEST))?.isFile()) return false;
-  for (const name of listedIn(folder)) fs.unlinkSync(join(folder, name));
+  for (const name of listed) fs.unlinkSync(join(folder, name));
   fs.unlinkSync(join(folder, MANIFEST));
   removeIfEmpty(join(folder, "projections"));
   return true;
 }
 
 function takeOver({ RunError }: Engine, directory: string): void {
-  const stranger = strangerIn(directory);
+  const listed = listedIn(directory);
+  const stranger = strangerIn(directory, listed);
   if (stranger) {
     throw new RunError(
       "TRACE_EXISTS",
@@ -75,7 +76,7 @@ function takeOver({ RunError }: Engine, directory: string): void {
     );
   }
   fs.accessSync(directory, fs.constants.W_OK);
-  removeTrace(directory);
+  removeTrace(directory, listed);
   for (const entry of fs.readdirSync(directory, { withFileTypes: true })) {
     const folder = join(directory, entry.name);
     if (entry.isDirectory() && LATER_RUN.test(entry.name) && removeTrace(folder))
@@ -135,7 +136,7 @@ export class TraceFolder {
     const { path } = this;
     if (statOf(path)?.isDirectory() === false) return false;
     fs.mkdirSync(path, { recursive: true });
-    if (strangerIn(path)) return false;
+    if (strangerIn(path, listedIn(path))) return false;
     try {
       fs.writeFileSync(join(path, MANIFEST), MANIFEST_HEAD, { flag: "wx" });
       return true;

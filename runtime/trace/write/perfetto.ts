@@ -1,9 +1,12 @@
 // The Trace Event Format, which Perfetto and chrome://tracing open. Each rank is a process.
 import { type Links, type RankTrace, sentAt, type Trace } from "../gather/trace.js";
 import { KINDS, type RankRecord, WORKING } from "../record/record.js";
+import { ascii } from "./ascii.js";
 
 const TRACKS = { phases: 1, work: 2, "your events": 3 };
-const text = JSON.stringify;
+
+/** One wide character would make V8 hold, and convert, the whole file at two bytes a character. */
+const text = (value: unknown): string => ascii(JSON.stringify(value));
 
 /** Events are many, so their JSON is put together from pieces that are escaped once. */
 function addEvents(lines: string[], { rank, record, events }: RankTrace, links: Links): void {
@@ -13,6 +16,7 @@ function addEvents(lines: string[], { rank, record, events }: RankTrace, links: 
   const heads = activities.map(
     ({ name, kind }) => `${work},"ph":"X","cat":"${kind}","name":${text(name)},"ts":`,
   );
+  const sendHeads = new Map<string, string>();
   const instant = (track: string, cat: string, name: string, at: number, args = {}): string =>
     `${track},"ph":"i","s":"t","cat":"${cat}","name":${text(name)},"ts":${at},"args":${text(args)}}`;
 
@@ -30,9 +34,14 @@ function addEvents(lines: string[], { rank, record, events }: RankTrace, links: 
       case "send": {
         const link = links.get(event);
         const flow = link ? `,"bind_id":${link.id},"flow_out":true` : "";
+        const { purpose, to, bytes } = event;
+        if (!sendHeads.has(purpose))
+          sendHeads.set(
+            purpose,
+            `${work},"ph":"X","cat":"send","name":${text(`send for ${purpose}`)},"ts":`,
+          );
         lines.push(
-          `${work},"ph":"X","cat":"send","name":${text(`send for ${event.purpose}`)},"ts":${sentAt(event, link)},` +
-            `"dur":0${flow},"args":{"to":${event.to},"bytes":${event.bytes}}}`,
+          `${sendHeads.get(purpose)}${sentAt(event, link)},"dur":0${flow},"args":{"to":${to},"bytes":${bytes}}}`,
         );
         break;
       }

@@ -2,6 +2,7 @@
 // A kind of work is a chare, and each activity is one of its entry points.
 import { type Links, type RankTrace, sentAt, type Trace } from "../gather/trace.js";
 import { type Activity, KINDS, type Send, type TraceEvent, WORKING } from "../record/record.js";
+import { ascii } from "./ascii.js";
 import type { TraceFile } from "./folder.js";
 
 const enum Code {
@@ -19,9 +20,6 @@ const enum Code {
 const FOR_CHARE = 4;
 
 /** The reader counts characters in the platform's encoding, and reads line by line. */
-const ascii = (text: string): string =>
-  text.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-
 const word = (text: string): string =>
   ascii(text.replaceAll("→", ">").replaceAll("…", "...")).replace(/[ "]/g, "_") || "_";
 

@@ -4,7 +4,7 @@
 // Usage: node scripts/build.js [--no-types]
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -93,6 +93,13 @@ await Promise.all([
   }),
   build({ ...target, entryPoints: sources, outdir: "build", outbase: "." }),
 ]);
+// One wide character makes V8 decode a whole file slowly and hold it at two bytes a character.
+// esbuild leaves them in regular expressions, comments and tagged templates.
+for (const name of readdirSync("dist").filter((file) => /\.c?js$/.test(file))) {
+  const escape = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  const text = readFileSync(join("dist", name), "utf8");
+  writeFileSync(join("dist", name), text.replace(/[\x80-\uffff]/g, escape));
+}
 if (existsSync("dist/cli.js")) chmodSync("dist/cli.js", 0o755);
 
 if (!keepsTypes) {

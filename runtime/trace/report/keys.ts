@@ -23,7 +23,7 @@ export function keysSection({ hotKeys }: Summary): Markup {
 <td class="figure">${isExact ? whole(count) : percent(count / rows)}</td></tr>`,
       );
       return markup`<article class="card keys"><header><h3>${target}</h3>
-<small>stage ${stage + 1} &#183; ${isExact ? `all ${whole(rows)} rows` : "sampled"}</small></header>
+<small>stage ${stage + 1} · ${isExact ? `all ${whole(rows)} rows` : "sampled"}</small></header>
 <table>${lines}</table></article>`;
     });
   const lead = [

@@ -58,8 +58,8 @@ export function reportPage(summary: Summary, findings: readonly Finding[]): stri
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${program} &#183; rankflow trace</title>${style}</head>
-<body><header class="top"><div><small>rankflow trace &#183; ${when}</small><h1>${program}</h1></div>
+<title>${program} · rankflow trace</title>${style}</head>
+<body><header class="top"><div><small>rankflow trace · ${when}</small><h1>${program}</h1></div>
 ${figures(summary)}</header>
 <main>${answer(summary, findings)}
 ${timelineSection(summary)}

@@ -44,7 +44,7 @@ table { width: 100%; border-collapse: collapse }
 .finding:first-child .share { font-size: 38px }
 .finding:first-child h3 { font-size: 20px; letter-spacing: -.015em }
 .advice { color: var(--quiet) }
-.advice::before { content: "\\2192  " }
+.advice::before { content: "→ " }
 .caveat { margin-top: 8px; color: var(--quiet); font-size: 13px }
 .failure { margin-bottom: 24px; border-color: var(--spill) }
 .failure h3 { margin-bottom: 4px; color: var(--spill); font-size: 16px }

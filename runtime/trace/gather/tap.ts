@@ -24,7 +24,7 @@ export type Message =
 
 export interface Listener {
   hear(from: number, message: Message): void;
-  /** Called every few milliseconds while the rank polls. */
+  /** Called every few hundredths of a second while the rank is at work. */
   tick?(now: number): void;
 }
 

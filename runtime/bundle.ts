@@ -2,6 +2,7 @@
 // once or twice, so V8 takes as long to compile it as to run it, and Node 20 has no cache for that.
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { randomId } from "./owner-mark.js";
 
 export interface Bundle<Exports> {
   readonly exports: Exports;
@@ -19,7 +20,7 @@ function stored(path: string): Buffer | undefined {
 
 /** V8 checks little more than its length, so it gets its name only once all of it is on the disk. */
 function store(path: string, bytecode: Buffer): void {
-  const draft = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  const draft = `${path}.${randomId()}.tmp`;
   mkdirSync(dirname(path), { recursive: true });
   try {
     writeFileSync(draft, bytecode, { flush: true });

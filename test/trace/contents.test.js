@@ -157,7 +157,7 @@ test("the answer names the slow handler among those of one loop", async () => {
   assert.match(answer((await traced(run, job)).report), /time goes to filter at .*contents/);
 });
 
-test("a loop that proves slow is written anew, and loses no row and no memory sample", async () => {
+test("a loop that proves slow is written anew, loses no row, and has its memory sampled", async () => {
   const job = R.pipe(
     R.range(0, 3000),
     R.map((n) => (spin(0.2), n)),

@@ -5,6 +5,7 @@ import { dirname, join, resolve } from "node:path";
 import { displayPath, reasonOf } from "../../io/files/file-errors.js";
 import type { Engine } from "../../tracer.js";
 
+// For `import * as`, the bundle would copy each of its properties as it loads.
 const fs = process.getBuiltinModule("node:fs");
 
 export type TraceFile = readonly [name: string, contents: () => string];
@@ -49,7 +50,8 @@ function strangerIn(folder: string, listed: readonly string[]): string | undefin
           .filter((path) => LISTABLE.test(path))
       : [name],
   );
-  return present.find((name) => !listed.includes(name));
+  const ours = new Set(listed);
+  return present.find((name) => !ours.has(name));
 }
 
 function removeIfEmpty(folder: string): void {

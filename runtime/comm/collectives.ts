@@ -26,9 +26,8 @@ export async function allReduce<A>(
   comm: Comm,
   value: A,
   combine: (left: A, right: A) => A,
-  name = "allReduce",
 ): Promise<A> {
-  const collective = enter(comm, name);
+  const collective = enter(comm, "allReduce");
   const total = await collective.up(value, combine);
   return comm.size === 1 ? total : ((await collective.spread(() => [[total]]))[0][0] as A);
 }
@@ -58,7 +57,7 @@ export async function barrier(comm: Comm): Promise<void> {
     // A wave is wasted on a rank that knows it has work.
     if (service) await comm.until(() => service.isIdle(), "ranks");
     comm.poll();
-    const [sent, handled] = await allReduce(comm, [comm.sent, comm.handled], added, "barrier");
+    const [sent, handled] = await enter(comm, "barrier").across([comm.sent, comm.handled], added);
     if (sent === handled && (sent === settled || comm.size === 1)) {
       comm.settled = sent;
       break;

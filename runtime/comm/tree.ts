@@ -52,6 +52,7 @@ const asItem: Packing = { pack: (value) => [[value]], unpack: (lanes) => lanes[0
 /** One rank's part in one collective: at most one pass up the tree, and one down. */
 export class Collective {
   readonly children: readonly number[];
+  private readonly size: number;
 
   constructor(
     private readonly comm: Comm,
@@ -60,7 +61,8 @@ export class Collective {
     private readonly claims: readonly Claim[],
     private readonly packing = asItem,
   ) {
-    this.children = childrenOf(team.place, team.members?.length ?? comm.size);
+    this.size = team.members?.length ?? comm.size;
+    this.children = childrenOf(team.place, this.size);
   }
 
   get place(): number {
@@ -89,6 +91,30 @@ export class Collective {
     return value;
   }
 
+  /**
+   * `up` and then `down`, in one step less: place 0 and its last child swap what is under each, and
+   * both work out the total. So `combine` has to be pure, which users' functions need not be.
+   */
+  async across<A extends number | readonly number[]>(
+    value: A,
+    combine: (left: A, right: A) => A,
+  ): Promise<A> {
+    const { packing, place, size } = this;
+    if (size === 1) return value;
+    const half = 2 ** (31 - Math.clz32(size - 1));
+    const above = place === 0 ? half : parentOf(place);
+    const below = this.children.filter((child) => child !== half);
+    for (const child of below) {
+      value = combine(value, packing.unpack((await this.receive(child)).lanes) as A);
+    }
+    this.send(above, this.seal(packing.pack(value)));
+    const answer = packing.unpack((await this.receive(above)).lanes) as A;
+    const total =
+      place === 0 ? combine(value, answer) : place === half ? combine(answer, value) : answer;
+    for (const child of below.reverse()) this.send(child, this.seal(packing.pack(total)));
+    return total;
+  }
+
   /** Place 0's lanes, packed once. `make` is called only there, and place 0 does not wait. */
   async spread(make: () => readonly Lane[]): Promise<readonly Lane[]> {
     const { wire } = this.comm;
@@ -99,7 +125,7 @@ export class Collective {
   }
 
   private seal(lanes: readonly Lane[]): Parcel {
-    return this.comm.wire.seal([...lanes, this.claims.map(({ words }) => words)]);
+    return this.comm.wire.seal([...lanes, this.claims.map(({ words }) => words)], true);
   }
 
   private send(place: number, parcel: Parcel): void {

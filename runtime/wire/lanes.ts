@@ -29,11 +29,13 @@ type Layout =
   | ["dates", times: Layout]
   | ["lists", lengths: Layout, elements: Layout]
   | ["shaped", shape: Shape, length: number, columns: Layout[]]
-  | ["packed", bytes: Layout];
+  | ["packed", bytes: Layout]
+  | ["brief", values: unknown[]];
 
 const MAX_DEPTH = 5;
 const MAX_TUPLE = 8;
 const MAX_FIELDS = 128;
+const MAX_BRIEF_TEXT = 256;
 /** Well below the longest string that V8 can make, and the longest array. */
 const MAX_JOINED = 2 ** 26;
 
@@ -57,6 +59,14 @@ function lengthsOf(
     total += lengths[at] = (values[at] as string).length;
   }
   return total <= MAX_JOINED ? lengths : undefined;
+}
+
+/** Whether it is a few numbers and short texts, in lists, all of which JSON gives back as they were. */
+function isBrief(value: unknown, depth = 0): boolean {
+  if (typeof value === "number") return Number.isFinite(value) && !Object.is(value, -0);
+  if (typeof value === "string") return value.length <= MAX_BRIEF_TEXT;
+  if (depth === 2 || !Array.isArray(value) || value.length > MAX_TUPLE) return false;
+  return isPlainArray(value) && value.every((part) => isBrief(part, depth + 1));
 }
 
 const isString = (value: unknown): boolean => typeof value === "string";
@@ -217,6 +227,8 @@ class Reader {
           layout[3].map((column) => this.lane(column)),
           layout[2],
         );
+      case "brief":
+        return layout[1];
       case "packed":
         return unpackValue(this.lane(layout[1]) as Uint8Array, { classes: this.classes }) as Lane;
     }
@@ -239,10 +251,18 @@ export interface LaneOptions {
   readonly columnar: boolean;
 }
 
-/** The result owns its buffer. A typed lane arrives as the same type. */
-export function packLanes(lanes: readonly Vector[], options: LaneOptions): Uint8Array {
+/**
+ * The result owns its buffer. A typed lane arrives as the same type. With `briefly`, a lane of a few
+ * plain values is written into the header, which is quicker than making columns of them.
+ */
+export function packLanes(
+  lanes: readonly Vector[],
+  options: LaneOptions,
+  briefly = false,
+): Uint8Array {
   const writer = new Writer(options.classes);
-  const layouts = lanes.map((lane) => {
+  const layouts = lanes.map((lane): Layout => {
+    if (briefly && isBrief(lane)) return ["brief", lane as unknown[]];
     const columnar = options.columnar || ArrayBuffer.isView(lane);
     return (columnar && writer.vector(lane, 0)) || writer.packed(arrayOf(lane));
   });

@@ -24,9 +24,9 @@ export class Wire {
     this.options = { ...options, reserve: HEADER_BYTES };
   }
 
-  /** The caller gives the lanes up. */
-  seal(lanes: readonly Vector[]): Parcel {
-    return this.options.packs ? packLanes(lanes, this.options) : lanes;
+  /** The caller gives the lanes up. `briefly` is for those that mostly hold one small value. */
+  seal(lanes: readonly Vector[], briefly = false): Parcel {
+    return this.options.packs ? packLanes(lanes, this.options, briefly) : lanes;
   }
 
   open(parcel: Parcel): readonly Lane[] {

@@ -4,7 +4,6 @@ import { RunError } from "../../run-error.js";
 import type { PhaseOptions, PhaseReport } from "../api/collections.js";
 import type { Host } from "../host.js";
 import { misuse } from "../misuse.js";
-import { combined } from "../team.js";
 import { centrally, usersPlacer } from "./balancers/central.js";
 import { gossip } from "./balancers/gossip.js";
 import { greedy } from "./balancers/greedy.js";
@@ -79,13 +78,16 @@ export class Phases {
     const largest = own.reduce((most, { load }) => Math.max(most, load), 0);
     const [total, before, longest] = await this.tally(loadOf(own), loadOf(own), largest);
     const meanLoad = total / host.comm.size;
-    const hand = await this.deal(own, terms, Math.max(meanLoad, longest), before);
+    const dealt = await this.deal(own, terms, Math.max(meanLoad, longest), before);
+    const hand = dealt ?? own;
 
     const isGuest = (piece: Piece): boolean => piece.rank !== host.comm.rank;
     const guests = hand.filter(isGuest);
     const kept = hand.filter((piece) => !isGuest(piece));
     const effort = costOf(guests) + costOf(own) - costOf(kept);
-    const [moves, after, cost] = await this.tally(guests.length, loadOf(hand), effort);
+    const [moves, after, cost] = dealt
+      ? await this.tally(guests.length, loadOf(hand), effort)
+      : [0, before, 0];
     const pays = moves > 0 && (terms.force || (before - after) * terms.horizon > cost);
     if (pays) await this.fetch(guests);
     if (terms.record) await this.record(terms.record, own, pays ? guests : []);
@@ -132,18 +134,21 @@ export class Phases {
 
   /** Over all ranks: the sum of the first, and the greatest of each other. */
   private tally(...figures: number[]): Promise<number[]> {
-    return combined(this.host.step("nextPhase"), figures, (left, right) =>
+    return this.host.step("nextPhase").across(figures, (left, right) =>
       left.map((figure, at) => (at === 0 ? figure + right[at] : Math.max(figure, right[at]))),
     );
   }
 
-  /** The pieces that this rank should have. No rank's load can be brought below `goal`. */
+  /**
+   * The pieces that this rank should have, or nothing if every rank knows that none is to move.
+   * No rank's load can be brought below `goal`.
+   */
   private deal(
     own: Piece[],
     { balancer }: PhaseTerms,
     goal: number,
     heaviest: number,
-  ): Piece[] | Promise<Piece[]> {
+  ): Promise<Piece[]> | undefined {
     const { host, number, replays } = this;
     const { size } = host.comm;
     if (typeof balancer === "function") {
@@ -156,7 +161,7 @@ export class Phases {
         return replays.get(path)!.placerFor(number)(pieces);
       });
     }
-    if (balancer === "none" || heaviest <= goal * TOLERANCE) return own;
+    if (balancer === "none" || heaviest <= goal * TOLERANCE) return undefined;
     // Under a hot spot most elements are not worth moving, so they take part as one.
     const fixed = own.filter(({ pinned }) => pinned);
     const pieces = own.filter(({ pinned }) => !pinned);

@@ -7,7 +7,7 @@ import { valuesOf } from "../../wire/vector.js";
 import { expect, finished } from "../misuse.js";
 import { draining, flowOf, runPipeline, Share } from "../pipelines.js";
 import { Shared } from "../roster.js";
-import { combined, concatenated } from "../team.js";
+import { concatenated } from "../team.js";
 
 /** The collectives that every container has, built on its share of the items. */
 export abstract class RankContainer<Item, Inserted = Item> extends Shared {
@@ -85,7 +85,7 @@ export abstract class RankContainer<Item, Inserted = Item> extends Shared {
 
   /** Only inside `settled`. */
   protected total(count: number): Promise<number> {
-    return combined(this.host.step("sum"), count, (left, right) => left + right);
+    return this.host.step("sum").across(count, (left, right) => left + right);
   }
 
   /** Sorted, so that the result does not depend on the rank count or the order of arrival. */

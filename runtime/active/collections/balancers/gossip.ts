@@ -4,7 +4,6 @@
 import { Collective, entering } from "../../../comm/tree.js";
 import { absorb, draw } from "../../../random.js";
 import type { Host } from "../../host.js";
-import { combined } from "../../team.js";
 import { deal, longestFirst } from "./greedy.js";
 import { loadOf, type Piece, TOLERANCE } from "./piece.js";
 
@@ -49,7 +48,7 @@ async function meet(host: Host, partner: number, hand: Piece[], goal: number): P
     (words) => new Collective(comm, pair, comm.nextCollective(), [entering(words)], codec),
   );
   if (partner === comm.rank) return hand;
-  if ((await combined(weighing, loadOf(hand), Math.max)) <= goal * TOLERANCE) return hand;
+  if ((await weighing.across(loadOf(hand), Math.max)) <= goal * TOLERANCE) return hand;
   const hands = await trading.up([hand], (left, right) =>
     evenOut([...left, ...right], members, goal),
   );
@@ -74,7 +73,7 @@ export async function gossip(
     }
     const over = Math.max(0, loadOf(hand) - goal * TOLERANCE);
     // Squared, so that it falls while a surplus is only being shared among more ranks.
-    const surplus = await combined(host.step("gossip"), over * over, (a, b) => a + b);
+    const surplus = await host.step("gossip").across(over * over, (a, b) => a + b);
     idle = surplus < least * PROGRESS ? 0 : idle + 1;
     least = Math.min(least, surplus);
   }

@@ -2,13 +2,8 @@
 // once or twice, so V8 takes as long to compile it as to run it, and Node 20 has no cache for that.
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import type { Script } from "node:vm";
 import { randomId } from "./owner-mark.js";
-
-export interface Bundle<Exports> {
-  readonly exports: Exports;
-  /** Best called last, because only the functions that have run have bytecode. Never throws. */
-  keep(): void;
-}
 
 function stored(path: string): Buffer | undefined {
   try {
@@ -31,25 +26,46 @@ function store(path: string, bytecode: Buffer): void {
 }
 
 /**
- * The file is one function of `module` and `require`, which gives only Node's own modules.
- * `bytecodePath` has to differ for each text of it. V8 passes over what another version of it made.
+ * The file is one function of `module` and `require`, which gives only Node's own modules. It is
+ * read at once, so that an upgrade during a long run cannot mix versions, and run when it is needed.
  */
-export function loadBundle<Exports>(url: URL, bytecodePath: string | undefined): Bundle<Exports> {
-  const { Script } = process.getBuiltinModule("node:vm");
-  const cachedData = bytecodePath === undefined ? undefined : stored(bytecodePath);
-  const script = new Script(readFileSync(url, "utf8"), { filename: url.href, cachedData });
-  const module = { exports: {} as Exports };
-  script.runInThisContext()(module, process.getBuiltinModule);
-  let wanting = script.cachedDataRejected === false ? undefined : bytecodePath;
-  return {
-    exports: module.exports,
-    keep() {
-      try {
-        if (wanting !== undefined) store(wanting, script.createCachedData());
-      } catch {
-        // The next process compiles the source too.
-      }
-      wanting = undefined;
-    },
-  };
+export class Bundle<Exports> {
+  private readonly source: Buffer;
+  private module: { exports: Exports } | undefined;
+  /** While its bytecode is yet to be kept. */
+  private fresh: Script | undefined;
+
+  /** `bytecodePath` has to differ for each text. V8 passes over what another version of it made. */
+  constructor(
+    private readonly url: URL,
+    private readonly bytecodePath: string | undefined,
+  ) {
+    this.source = readFileSync(url);
+  }
+
+  get exports(): Exports {
+    return (this.module ??= this.run()).exports;
+  }
+
+  /** Best called last, because only the functions that have run have bytecode. Never throws. */
+  keep(): void {
+    const { bytecodePath, fresh } = this;
+    this.fresh = undefined;
+    try {
+      if (fresh && bytecodePath !== undefined) store(bytecodePath, fresh.createCachedData());
+    } catch {
+      // The next process compiles the source too.
+    }
+  }
+
+  private run(): { exports: Exports } {
+    const { bytecodePath, source, url } = this;
+    const vm = process.getBuiltinModule("node:vm");
+    const cachedData = bytecodePath === undefined ? undefined : stored(bytecodePath);
+    const script = new vm.Script(source.toString(), { filename: url.href, cachedData });
+    const module = { exports: {} as Exports };
+    script.runInThisContext()(module, process.getBuiltinModule);
+    if (script.cachedDataRejected !== false) this.fresh = script;
+    return module;
+  }
 }

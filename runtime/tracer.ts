@@ -3,11 +3,12 @@
 import { join } from "node:path";
 import { isMainThread } from "node:worker_threads";
 import { handlersIn } from "../src/handler.js";
-import { type Bundle, loadBundle } from "./bundle.js";
+import { Bundle } from "./bundle.js";
 import type { Comm } from "./comm/comm.js";
 import { RunError } from "./run-error.js";
 import type { Request, Tracing } from "./trace/driver.js";
-import type * as Tracer from "./trace/entry.js";
+import type * as Recording from "./trace/entry.js";
+import type * as Presenting from "./trace/presentation.js";
 import type { TraceOrders } from "./trace/recorder.js";
 import { bytesIn } from "./wire/wire.js";
 
@@ -17,23 +18,30 @@ export type Engine = typeof engine;
 
 declare const ENGINE_BUILD: string;
 
-let bundle: Bundle<typeof Tracer> | undefined;
+let recording: Bundle<typeof Recording> | undefined;
+/** Run last, because V8 drops the bytecode of functions that lie unused through a few collections. */
+let presenting: Bundle<typeof Presenting> | undefined;
 
-function tracer(folder: string | undefined): Bundle<typeof Tracer> {
-  const path =
-    folder && join(folder, `tracer-${ENGINE_BUILD}-${process.version}-${process.arch}.bin`);
-  return (bundle ??= loadBundle(new URL("./tracer.cjs", import.meta.url), path));
+function bundle<Exports>(name: string, folder: string | undefined): Bundle<Exports> {
+  const kept = `${name}-${ENGINE_BUILD}-${process.version}-${process.arch}.bin`;
+  return new Bundle(new URL(`./${name}.cjs`, import.meta.url), folder && join(folder, kept));
 }
 
 /** On the driver. Throws if the trace could not be written. */
-export function traceRun(request: Omit<Request, "onWritten">): Tracing {
-  const { exports, keep } = tracer(request.orders.bytecodeFolder);
-  return new exports.Tracing(engine, { ...request, onWritten: keep });
+export function traceRun(request: Omit<Request, "present" | "onWritten">): Tracing {
+  const folder = request.orders.bytecodeFolder;
+  const first = (recording ??= bundle("tracer", folder));
+  const second = (presenting ??= bundle("tracer-output", folder));
+  return new first.exports.Tracing(engine, {
+    ...request,
+    present: (trace) => second.exports.present(trace),
+    onWritten: () => [first, second].forEach((each) => each.keep()),
+  });
 }
 
 /** On any other rank. */
 export function traceRank(comm: Comm, orders: TraceOrders): void {
   // A rank that is a process may be on another node, where the path need not be this user's own.
-  const { exports } = tracer(isMainThread ? undefined : orders.bytecodeFolder);
-  exports.reportToDriver(engine, comm, orders);
+  recording ??= bundle("tracer", isMainThread ? undefined : orders.bytecodeFolder);
+  recording.exports.reportToDriver(engine, comm, orders);
 }

@@ -29,6 +29,7 @@ const mpi = {
   "mpi-watcher": "runtime/mpi/mpi-watcher.ts",
 };
 const userEvents = { trace: "runtime/trace/index.ts" };
+const tracer = { tracer: "runtime/trace/entry.ts", "tracer-output": "runtime/trace/presentation.ts" };
 // To import fp-ts, Node would first search its text for the names that it exports.
 const pipeRequired = {
   name: "pipe required",
@@ -83,8 +84,9 @@ await Promise.all([
   // V8 can keep the bytecode of a script, but Node 20 cannot ask for that of a module.
   build({
     ...target,
-    entryPoints: ["runtime/trace/entry.ts"],
-    outfile: "dist/tracer.cjs",
+    entryPoints: tracer,
+    outdir: "dist",
+    outExtension: { ".js": ".cjs" },
     format: "cjs",
     bundle: true,
     minify: true,

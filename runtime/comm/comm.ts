@@ -196,7 +196,8 @@ export class Comm {
 
   private post(to: number, kind: Kind, channel: number, tag: number, parcel: Parcel): void {
     if (this.closed) return;
-    const frame = { kind, from: this.rank, channel, epoch: this.epoch, tag, parcel };
+    const { rank: from, epoch } = this;
+    const frame = { kind, from, channel, epoch, tag, parcel, joinsBatch: false };
     this.traffic.framesSent++;
     this.trace?.sent(to, frame);
     if (to === this.rank) {

@@ -20,12 +20,19 @@ export interface Frame {
   readonly epoch: number;
   readonly tag: number;
   readonly parcel: Parcel;
+  /** Set by a trace that counts this frame with the one before, so that the receiver's does too. */
+  joinsBatch: boolean;
 }
 
+/** A bit of the kind's word. */
+const JOINS_BATCH = 256;
+
 /** Writes the header into the room at the front of the parcel, which has to be packed. */
-export function encodeFrame({ kind, from, channel, epoch, tag, parcel }: Frame): Uint8Array {
-  const bytes = parcel as Uint8Array;
-  new Int32Array(bytes.buffer, bytes.byteOffset, 4).set([kind, from, channel, epoch]);
+export function encodeFrame(frame: Frame): Uint8Array {
+  const { from, channel, epoch, tag } = frame;
+  const bytes = frame.parcel as Uint8Array;
+  const word = frame.kind + (frame.joinsBatch ? JOINS_BATCH : 0);
+  new Int32Array(bytes.buffer, bytes.byteOffset, 4).set([word, from, channel, epoch]);
   new Float64Array(bytes.buffer, bytes.byteOffset + 16, 1)[0] = tag;
   return bytes;
 }
@@ -34,7 +41,8 @@ export function encodeFrame({ kind, from, channel, epoch, tag, parcel }: Frame):
 export const kindOf = (parcel: Uint8Array): Kind => parcel[0] | parcel[3];
 
 export function decodeFrame(parcel: Uint8Array): Frame {
-  const [kind, from, channel, epoch] = new Int32Array(parcel.buffer, parcel.byteOffset, 4);
+  const [word, from, channel, epoch] = new Int32Array(parcel.buffer, parcel.byteOffset, 4);
   const tag = new Float64Array(parcel.buffer, parcel.byteOffset + 16, 1)[0];
-  return { kind, from, channel, epoch, tag, parcel };
+  const joinsBatch = word >= JOINS_BATCH;
+  return { kind: word % JOINS_BATCH, from, channel, epoch, tag, parcel, joinsBatch };
 }

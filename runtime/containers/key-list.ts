@@ -2,6 +2,7 @@
 //
 // A 32-bit integer is its own code and has no units. Any other key has units, and its code is the
 // hash of those. So a receiver finds a key without building or hashing it again.
+import { fresh } from "../wire/scratch.js";
 import { viewOf } from "../wire/texts.js";
 import { type Lane, pickIntegers, type Vector } from "../wire/vector.js";
 import { grown } from "./columns.js";
@@ -151,8 +152,8 @@ export class KeyList extends KeyWriter {
   }
 
   /** The chosen keys, as `KEY_LANES` new lanes. */
-  toLanes(indices: Int32Array): Vector[] {
-    const codes = pickIntegers(this.codes, indices);
+  toLanes(indices: Int32Array, room = fresh): Vector[] {
+    const codes = pickIntegers(this.codes, indices, room.integers(indices.length));
     if (this.offsets.length === 0) return [codes, NO_OFFSETS, NO_UNITS, [], NO_NAMES];
     const offsets = new Uint32Array(indices.length + 1);
     offsetsInto(offsets, this.offsets, indices);

@@ -56,9 +56,14 @@ export class Shuffle {
 
   /** Copies the chosen rows into a parcel that the receiver understands. */
   seal({ keys, lanes }: KeyedRows, indices: Int32Array): Parcel {
-    const picked = [...keys.toLanes(indices), ...lanes.map((lane) => pick(lane, indices))];
+    const { wire } = this.comm;
+    const room = wire.room();
+    const picked = [
+      ...keys.toLanes(indices, room),
+      ...lanes.map((lane) => pick(lane, indices, room)),
+    ];
     const most = this.options.partitions && lanes.every(isNumeric) ? Infinity : undefined;
-    return this.frame.learn(indices.length, this.comm.wire.seal(picked), most);
+    return this.frame.learn(indices.length, wire.seal(picked), most);
   }
 
   send(rows: KeyedRows, tag = 0): void {

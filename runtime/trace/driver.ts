@@ -7,22 +7,17 @@ import { displayPath, reasonOf } from "../io/files/file-errors.js";
 import { launcher } from "../launcher.js";
 import type { RunError } from "../run-error.js";
 import type { Engine } from "../tracer.js";
-import { findingsOf } from "./explain/findings.js";
-import { statsText } from "./explain/stats.js";
-import { summarise } from "./explain/summary.js";
 import { SAME_CLOCK } from "./gather/clock.js";
 import { Collector } from "./gather/collector.js";
 import { type Listener, tap, tell } from "./gather/tap.js";
-import { type Failure, linksOf, type Trace } from "./gather/trace.js";
+import type { Failure, Trace } from "./gather/trace.js";
 import { onInterruption } from "./interruption.js";
 import { phaseFilter, PHASES_EXPECTED } from "./phase-filter.js";
+import type { Presentation } from "./presentation.js";
 import { RankRecorder } from "./record/rank-recorder.js";
 import { monotonicMicros } from "./record/timeline.js";
 import type { TraceOrders } from "./recorder.js";
-import { reportPage } from "./report/page.js";
 import { TraceFolder } from "./write/folder.js";
-import { perfettoJson } from "./write/perfetto.js";
-import { projectionsFiles } from "./write/projections.js";
 
 /** How long ranks get to answer after a failure. One that does not is stuck in a handler, or lost. */
 const PATIENCE_MS = 700;
@@ -41,6 +36,7 @@ export interface Request {
   readonly options: Pick<RunOptions, "trace" | "onNotice">;
   /** `performance.now()` at the call of `run`. */
   readonly askedAt: number;
+  readonly present: (trace: Trace) => Presentation;
   /** Called once the files of a run that succeeded are written. */
   readonly onWritten: () => void;
 }
@@ -160,20 +156,13 @@ export class Tracing {
     const { folder } = this;
     const { orders, options } = this.request;
     const notice = options.onNotice ?? ((text) => writeSync(2, `rankflow: ${text}\n`));
-    const trace = this.traceOf(failure);
-    const summary = summarise(trace);
-    const findings = findingsOf(summary);
+    const presentation = this.request.present(this.traceOf(failure));
     launcher.onProgress?.(undefined);
-    if (launcher.trace?.stats) writeSync(2, statsText(summary, findings));
+    if (launcher.trace?.stats) writeSync(2, presentation.stats());
     if (!folder) return;
-    const links = linksOf(trace);
     let place: string;
     try {
-      place = folder.write([
-        ["report.html", () => reportPage(summary, findings)],
-        ["trace.json", () => perfettoJson(trace, links)],
-        ...projectionsFiles(trace, links),
-      ]);
+      place = folder.write(presentation.files());
     } catch (error) {
       return void notice(
         `The trace could not be written to ${orders.directory}: ${reasonOf(error)}`,

@@ -1,3 +1,3 @@
-// The entry point of the tracer's bundle.
+// The entry point of the tracer's first bundle, which records.
 export { Tracing } from "./driver.js";
 export { reportToDriver } from "./rank.js";

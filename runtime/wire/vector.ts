@@ -1,5 +1,6 @@
 // Lists of items held column by column. Stores move, join and sort them without building a record:
 // an item becomes an object only inside a generated loop, or where `valuesOf` is called.
+import { fresh } from "./scratch.js";
 import { codeFor, type Shape } from "./shapes.js";
 import { Texts } from "./texts.js";
 
@@ -84,8 +85,11 @@ export const isOnes = (vector: Vector): boolean =>
 // One loop for each type, so that each stays monomorphic. V8 checks every array anew in each round
 // of a loop, so four items to a round take half the time. The odd ones come first.
 
-export function pickIntegers(lane: Int32Array, indices: Int32Array): Int32Array {
-  const picked = new Int32Array(indices.length);
+export function pickIntegers(
+  lane: Int32Array,
+  indices: Int32Array,
+  picked: Int32Array = new Int32Array(indices.length),
+): Int32Array {
   let at = 0;
   for (; at < indices.length % 4; at++) picked[at] = lane[indices[at]];
   for (; at < indices.length; at += 4) {
@@ -133,11 +137,13 @@ export function mapLanes(
 }
 
 /** A copy of the items at `indices`. */
-export const pick = (vector: Vector, indices: Int32Array): Vector =>
+export const pick = (vector: Vector, indices: Int32Array, room = fresh): Vector =>
   mapLanes(vector, indices.length, (lane) => {
+    const { length } = indices;
     if (lane instanceof Texts) return lane.pick(indices);
-    if (lane instanceof Int32Array) return pickIntegers(lane, indices);
-    return lane instanceof Float64Array ? pickFloats(lane, indices) : pickValues(lane, indices);
+    if (lane instanceof Int32Array) return pickIntegers(lane, indices, room.integers(length));
+    if (lane instanceof Float64Array) return pickFloats(lane, indices, room.floats(length));
+    return pickValues(lane, indices);
   });
 
 /** A copy of the items from `from` to `to`. */

@@ -1,6 +1,7 @@
 import { ITEM_BYTES } from "../../src/plan/graph.js";
 import { HEADER_BYTES } from "./header.js";
 import { packLanes, unpackLanes } from "./lanes.js";
+import { fresh, type Room, scratch } from "./scratch.js";
 import type { ClassTable } from "./values.js";
 import { type Lane, valuesOf, type Vector } from "./vector.js";
 
@@ -22,6 +23,11 @@ export class Wire {
 
   constructor(options: WireOptions) {
     this.options = { ...options, reserve: HEADER_BYTES };
+  }
+
+  /** For the lanes of the parcel that is sealed next. */
+  room(): Room {
+    return this.options.packs ? scratch() : fresh;
   }
 
   /** The caller gives the lanes up. `briefly` is for those that mostly hold one small value. */

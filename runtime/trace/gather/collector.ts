@@ -23,8 +23,8 @@ function moved(event: TraceEvent, toRunTime: (time: number) => number): TraceEve
     return { type, at, end: toRunTime(end), activity, cause };
   }
   if (event.type === "send") {
-    const { type, to, link, bytes, purpose } = event;
-    return { type, at, to, link, bytes, purpose };
+    const { type, to, link, frames, bytes, purpose } = event;
+    return { type, at, to, link, frames, bytes, purpose };
   }
   return "end" in event ? { ...event, at, end: toRunTime(event.end) } : { ...event, at };
 }

@@ -36,9 +36,9 @@ export function tell({ transport, rank }: Comm, to: number, message: Message): v
   const text = JSON.stringify(message);
   const parcel = new Uint8Array(HEADER_BYTES + Buffer.byteLength(text));
   Buffer.from(parcel.buffer).write(text, HEADER_BYTES);
-  const frame = { kind: Kind.Signal, from: rank, channel: CHANNEL, epoch: 0, tag: 0, parcel };
+  const head = { kind: Kind.Signal, from: rank, channel: CHANNEL, epoch: 0, tag: 0 };
   // Urgent, so that it depends on no third rank and takes as long in both directions.
-  transport.send(to, encodeFrame(frame), true);
+  transport.send(to, encodeFrame({ ...head, parcel, joinsBatch: false }), true);
 }
 
 /**

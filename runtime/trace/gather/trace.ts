@@ -20,7 +20,7 @@ export interface Failure {
   readonly message: string;
 }
 
-/** A frame whose sending and handling were both kept. */
+/** A batch whose sending and handling were both kept. */
 export interface Link {
   /** Counts from 1. */
   readonly id: number;

@@ -80,7 +80,8 @@ export class RankRecorder implements Recorder {
     this.traffic.open(channel, purpose, store !== undefined, inBody);
   }
 
-  sent(to: number, { kind, channel, parcel }: Frame): void {
+  sent(to: number, frame: Frame): void {
+    const { kind, channel, parcel } = frame;
     if (kind !== Kind.Message && kind !== Kind.Collective) return;
     const bytes = this.engine.bytesIn(parcel);
     const ledger = kind === Kind.Message ? this.traffic.on(channel) : undefined;
@@ -88,15 +89,18 @@ export class RankRecorder implements Recorder {
     const sent = this.stages.innermost?.record.sent;
     this.traffic.count(to, bytes);
     if (sent && to !== this.comm.rank) sent[purpose] = (sent[purpose] ?? 0) + bytes;
-    const link = to === this.comm.rank && !ledger?.isActive ? undefined : ledger?.linkTo(to);
-    if (link === undefined || !this.isDetailed) return;
-    this.log.add({ type: "send", at: Math.round(this.timeline.now()), to, link, bytes, purpose });
+    if (!ledger || (to === this.comm.rank && !ledger.isActive)) return;
+    const now = this.timeline.now();
+    frame.joinsBatch = ledger.join(to, bytes, now, this.timeline.cutAt);
+    if (frame.joinsBatch) return;
+    const batch = ledger.begin(to, bytes, now);
+    if (this.isDetailed) this.log.add(batch);
   }
 
-  received({ from, channel, parcel }: Frame, keeps: boolean | undefined): void {
+  received({ from, channel, parcel, joinsBatch }: Frame, keeps: boolean | undefined): void {
     const { timeline } = this;
     const ledger = this.traffic.on(channel);
-    const isLinked = ledger && (from !== this.comm.rank || ledger.isActive);
+    const isLinked = ledger && !joinsBatch && (from !== this.comm.rank || ledger.isActive);
     const cause = isLinked
       ? { from, link: ledger.linkFrom(from), bytes: this.engine.bytesIn(parcel) }
       : undefined;
@@ -104,8 +108,10 @@ export class RankRecorder implements Recorder {
       if (cause) this.queued.set(parcel, cause);
       timeline.enter(undefined);
     } else if (ledger?.isForStore) {
-      const name = `receive for ${ledger.purpose}`;
-      timeline.enter(timeline.activity(timeline.base.stage, "merge", name), cause);
+      const { stage } = timeline.base;
+      if (ledger.receiving?.stage !== stage)
+        ledger.receiving = timeline.activity(stage, "merge", `receive for ${ledger.purpose}`);
+      timeline.enter(ledger.receiving, cause);
     } else timeline.enter(this.stages.innermost?.coordinating, cause);
   }
 

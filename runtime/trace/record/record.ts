@@ -89,7 +89,7 @@ export interface Buckets {
   readonly micros: readonly number[];
 }
 
-/** The frame whose handling starts a slice. `link` is unique for a pair of ranks. */
+/** The first frame of a batch, whose handling starts a slice. `link` is unique for a pair of ranks. */
 export interface Cause {
   readonly from: number;
   readonly link: string;
@@ -104,12 +104,14 @@ export interface Slice {
   readonly cause: Cause | undefined;
 }
 
+/** Frames for one rank on one channel, from this moment on. */
 export interface Send {
   readonly type: "send";
   readonly at: number;
   readonly to: number;
   readonly link: string;
-  readonly bytes: number;
+  frames: number;
+  bytes: number;
   readonly purpose: string;
 }
 

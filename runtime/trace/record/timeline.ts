@@ -60,6 +60,7 @@ export class Timeline {
   inBody = false;
   /** Above 0 only in a rally, when the rank is awake and has read the clock a moment ago. */
   rallyEnd = 0;
+  cutAt = 0;
   private readonly started = clock.now();
   private readonly byName = new Map<string, Activity>();
   private readonly stack: Activity[] = [];
@@ -182,7 +183,7 @@ export class Timeline {
     this.wake();
     this.charge(this.now());
     this.slicer.cut(this.since);
-    return this.since;
+    return (this.cutAt = this.since);
   }
 
   /** Keeps the slices so far from moving past this moment, and gives it. */

@@ -27,21 +27,22 @@ function addEvents(lines: string[], { rank, record, events }: RankTrace, links: 
         const { cause } = event;
         const link = cause && links.get(event);
         const flow = link ? `,"bind_id":${link.id},"flow_in":true` : "";
-        const args = cause ? `,"args":{"from":${cause.from},"bytes":${cause.bytes}}` : "";
+        const bytes = (link?.send ?? cause)?.bytes;
+        const args = cause ? `,"args":{"from":${cause.from},"bytes":${bytes}}` : "";
         lines.push(`${heads[event.activity]}${at},"dur":${event.end - at}${flow}${args}}`);
         break;
       }
       case "send": {
         const link = links.get(event);
         const flow = link ? `,"bind_id":${link.id},"flow_out":true` : "";
-        const { purpose, to, bytes } = event;
+        const { purpose, to, frames, bytes } = event;
         if (!sendHeads.has(purpose))
           sendHeads.set(
             purpose,
             `${work},"ph":"X","cat":"send","name":${text(`send for ${purpose}`)},"ts":`,
           );
         lines.push(
-          `${sendHeads.get(purpose)}${sentAt(event, link)},"dur":0${flow},"args":{"to":${to},"bytes":${bytes}}}`,
+          `${sendHeads.get(purpose)}${sentAt(event, link)},"dur":0${flow},"args":{"to":${to},"frames":${frames},"bytes":${bytes}}}`,
         );
         break;
       }

@@ -99,7 +99,7 @@ function logOf(trace: Trace, own: RankTrace, links: Links, tables: Tables): stri
     else {
       const link = cause && links.get(event);
       const origin = link ? `${serials.get(link.send)} ${cause.from}` : `0 ${rank}`;
-      const rest = `${origin} ${cause?.bytes ?? 0} 0 0 0 0 0 0`;
+      const rest = `${origin} ${(link?.send ?? cause)?.bytes ?? 0} 0 0 0 0 0 0`;
       lines.push(
         `${Code.Begin} ${FOR_CHARE} ${entry} ${at} ${rest}`,
         `${Code.End} ${FOR_CHARE} ${entry} ${end} ${rest}`,

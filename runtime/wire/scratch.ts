@@ -1,0 +1,44 @@
+/** Where typed lanes are made. Each has to be filled whole. */
+export interface Room {
+  integers(length: number): Int32Array;
+  floats(length: number): Float64Array;
+}
+
+export const fresh: Room = {
+  integers: (length) => new Int32Array(length),
+  floats: (length) => new Float64Array(length),
+};
+
+const BYTES = 2 ** 20;
+
+let buffer: ArrayBuffer | undefined;
+let used = 0;
+
+/** The offset of this many bytes, or -1. */
+function claim(bytes: number): number {
+  if (used + bytes > BYTES) return -1;
+  buffer ??= new ArrayBuffer(BYTES);
+  const at = used;
+  used += Math.ceil(bytes / 8) * 8;
+  return at;
+}
+
+const reused: Room = {
+  integers(length) {
+    const at = claim(4 * length);
+    return at < 0 ? fresh.integers(length) : new Int32Array(buffer!, at, length);
+  },
+  floats(length) {
+    const at = claim(8 * length);
+    return at < 0 ? fresh.floats(length) : new Float64Array(buffer!, at, length);
+  },
+};
+
+/**
+ * For lanes that are packed at once: they last until the next call. New ones would cost page faults,
+ * and V8 collects its whole heap whenever some megabytes of buffers have been made.
+ */
+export function scratch(): Room {
+  used = 0;
+  return reused;
+}

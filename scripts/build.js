@@ -29,7 +29,10 @@ const mpi = {
   "mpi-watcher": "runtime/mpi/mpi-watcher.ts",
 };
 const userEvents = { trace: "runtime/trace/index.ts" };
-const tracer = { tracer: "runtime/trace/entry.ts", "tracer-output": "runtime/trace/presentation.ts" };
+const tracer = {
+  tracer: "runtime/trace/entry.ts",
+  "tracer-output": "runtime/trace/presentation.ts",
+};
 // To import fp-ts, Node would first search its text for the names that it exports.
 const pipeRequired = {
   name: "pipe required",

@@ -3,6 +3,7 @@ import { test } from "uvu";
 import { Backlog } from "../../build/runtime/comm/backlog.js";
 import { allGather, barrier, broadcast } from "../../build/runtime/comm/collectives.js";
 import { Comm } from "../../build/runtime/comm/comm.js";
+import { Collective } from "../../build/runtime/comm/tree.js";
 import { seededRandom } from "../../build/runtime/random.js";
 import { inThreadTransports } from "../../build/runtime/transport/in-thread.js";
 
@@ -20,6 +21,17 @@ test("collectives meet in rank order, at any size", async () => {
       await broadcast(comm, () => `from ${comm.rank}`),
     ]);
     assert.deepEqual(results, Array(size).fill([[...Array(size).keys()], "from 0"]));
+  }
+});
+
+test("a total that two ranks work out is the same on all, in rank order, at any size", async () => {
+  for (let size = 1; size <= 34; size++) {
+    const results = await onRanks(size, size, (comm) =>
+      new Collective(comm, { id: 0, place: comm.rank }, 0, []).across([comm.rank], (a, b) =>
+        a.concat(b),
+      ),
+    );
+    assert.deepEqual(results, Array(size).fill([...Array(size).keys()]));
   }
 });
 

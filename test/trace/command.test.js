@@ -131,6 +131,18 @@ test("--stats prints the short version, and writes nothing", () => {
   assert.deepEqual(readdirSync(cwd), []);
 });
 
+test("the answer blames a rank that starts late, and not the one that did its work", () => {
+  const slow = `if (!require("node:worker_threads").isMainThread)
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500);`;
+  const NODE_OPTIONS = `--require ${JSON.stringify(join(scratch({ "slow.cjs": slow }), "slow.cjs"))}`;
+  const args = ["--stats", "--ranks", "2", program, "pipeline"];
+  // Compiling has threads of its own.
+  rankflowRun(args);
+  const { stderr } = rankflowRun(args, { env: { ...process.env, NODE_OPTIONS } });
+  assert.match(stderr, /The other ranks wait for rank 1 to start\./);
+  assert.doesNotMatch(stderr, /wait for rank 0/);
+});
+
 test("an untraced run loads none of the tracer on any rank", () => {
   const loaded = (...flags) => {
     const NODE_V8_COVERAGE = scratch();
@@ -161,18 +173,19 @@ test("the tracer's bytecode is kept once, replaced if it is spoilt, and not need
     assert.equal(status, 0, stderr);
     return directory;
   }
-  function identityAfterRun() {
+  function identitiesAfterRun() {
     checkPipeline(trace(program, { RANKFLOW_CACHE }), 2);
-    assert.equal(kept().length, 1);
-    return statSync(join(folder, kept()[0])).ino;
+    assert.equal(kept().length, 2);
+    return kept().map((name) => statSync(join(folder, name)).ino);
   }
-  const first = identityAfterRun();
-  assert.equal(identityAfterRun(), first);
-  const path = join(folder, kept()[0]);
-  const whole = readFileSync(path);
-  for (const spoilt of [whole.subarray(0, whole.length >> 1), Buffer.alloc(whole.length), ""]) {
-    writeFileSync(path, spoilt);
-    assert.notEqual(statSync(path).ino, identityAfterRun());
+  const first = identitiesAfterRun();
+  assert.deepEqual(identitiesAfterRun(), first);
+  const paths = kept().map((name) => join(folder, name));
+  const cutShort = (whole) => whole.subarray(0, whole.length >> 1);
+  for (const spoil of [cutShort, (whole) => whole.fill(0), () => ""]) {
+    for (const path of paths) writeFileSync(path, spoil(readFileSync(path)));
+    const spoilt = paths.map((path) => statSync(path).ino);
+    identitiesAfterRun().forEach((identity, at) => assert.notEqual(identity, spoilt[at]));
   }
 
   const built = join(
@@ -183,7 +196,8 @@ test("the tracer's bytecode is kept once, replaced if it is spoilt, and not need
     }),
     "built.mjs",
   );
-  assert.ok(readTrace(trace(built, { RANKFLOW_CACHE: join(path, "no") })).of("phase").length > 0);
+  const unwritable = { RANKFLOW_CACHE: join(paths[0], "no") };
+  assert.ok(readTrace(trace(built, unwritable)).of("phase").length > 0);
 });
 
 test("faulty flags are usage errors", () => {

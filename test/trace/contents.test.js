@@ -243,6 +243,25 @@ const ring = (rounds) =>
     }
   });
 
+test("a flood of frames is drawn as few sends, which add up to all that was sent", async () => {
+  const job = R.pipe(
+    R.range(0, 200_000),
+    R.groupBy((n) => n),
+    R.aggregate(R.Agg.count()),
+    R.count,
+  );
+  const { report, of, flows } = await traced(simulate, job, { ranks: 2, bufferBytes: 16_384 });
+  const sends = of("send").filter(({ name }) => name === "send for aggregate #1");
+  const total = (field) => sends.reduce((all, { args }) => all + args[field], 0);
+  assert.ok(total("frames") > 3 * sends.length, `${total("frames")} in ${sends.length}`);
+  assert.equal(flows.length, of("send").length);
+  // Half of the keys are the other rank's, at 4 bytes each and more for the frames.
+  assert.ok(total("bytes") > 0.98 * 400_000);
+  const shown = report.rowsOf("plan").find(([name]) => name === "aggregate #1")[2];
+  const [, amount, unit] = /^([\d.]+) (kB|MB) sent$/.exec(shown);
+  assert.ok(Math.abs((amount * (unit === "kB" ? 1e3 : 1e6)) / total("bytes") - 1) <= 0.005, shown);
+});
+
 test("the matrix shows who sent how much, and each message is linked to its handler", async () => {
   const { report, flows, of } = await traced(simulate, ring(20), { ranks: 3 });
   const bytes = (cell) => parseFloat(cell) * (cell.endsWith("kB") ? 1000 : 1) || 0;

@@ -52,18 +52,24 @@ test("a full log keeps its first and last events, and a flood of one family spar
 
 test("a profile keeps each kind's time in its place as the run grows", () => {
   const profile = new Profile();
-  for (let second = 0; second < 100; second++) {
-    profile.add(second < 25 ? 0 : 1, second * 1e6, (second + 1) * 1e6, 1);
+  // A million stays of 0.1 ms, and in their midst one of 20 s.
+  let now = 0;
+  for (const stay of upTo(1e6)) {
+    const micros = stay === 5e5 ? 20e6 : 100;
+    profile.add(stay === 5e5 ? "spill" : stay <= 25e4 ? "read" : "compute", micros);
+    profile.close((now += micros));
+    assert.ok(profile.stretches.length < 600);
   }
-  const { width, micros } = profile.buckets();
-  const buckets = Math.ceil(100e6 / width);
-  const lane = (kind) =>
-    upTo(buckets).map((at) => micros[((at - 1) * micros.length) / buckets + kind]);
-  assert.deepEqual(
-    [0, 1].map((kind) => lane(kind).reduce((a, b) => a + b)),
-    [25e6, 75e6],
-  );
-  assert.equal(lane(1).findIndex(Boolean), Math.floor(25e6 / width));
+  const { stretches } = profile;
+  const totals = [0, 1, 3].map((kind) => stretches.reduce((all, it) => all + it.micros[kind], 0));
+  assert.deepEqual(totals, [25e6, 75e6 - 100, 20e6]);
+  stretches.forEach(({ end, micros: [read, compute, , spill] }, at) => {
+    const start = stretches[at - 1]?.end ?? 0;
+    assert.equal(read + compute + spill, end - start);
+    assert.equal(read, Math.max(0, Math.min(end, 25e6) - start));
+    if (spill > 0) assert.deepEqual([start, end], [50e6 - 100, 70e6 - 100]);
+    else assert.ok(end - start <= now / 200);
+  });
 });
 
 test("quick turns between two activities are charged exactly, and a long one is drawn where it was", () => {

@@ -4,14 +4,15 @@ import { test } from "uvu";
 import { packLanes, unpackLanes } from "../../build/runtime/wire/lanes.js";
 import { arrayOf } from "../../build/runtime/wire/vector.js";
 
-function travelled(values, columnar = true) {
+function travelled(values, columnar = true, briefly = false) {
   const options = { reserve: 24, columnar };
-  return arrayOf(unpackLanes(packLanes([values], options), options)[0]);
+  return arrayOf(unpackLanes(packLanes([values], options, briefly), options)[0]);
 }
 
-test("values that msgpack would alter arrive intact, alone, repeated and in records", () => {
+test("values that msgpack or JSON would alter arrive intact, alone, repeated and in records", () => {
   const long = "x".repeat(100);
   for (const value of [
+    ...[Infinity, 0.1 + 0.2, 5e-324, [1, -0], Object.assign([1], { more: 2 }), new Float64Array(1)],
     ...[-0, NaN, 2 ** 31, -(2 ** 31), 2n ** 200n, undefined, null, new Date(-1)],
     ...["\ud800", `\ufeff${long}`, "é", "", JSON.parse('{"__proto__":{"a":1}}')],
     ...[{ constructor: 1, toJSON: "no" }, Object.assign([], { 0: 1, 2: 3 }), /(?<a>b)/.exec("b")],
@@ -25,6 +26,7 @@ test("values that msgpack would alter arrive intact, alone, repeated and in reco
       [[1], value],
     ]) {
       assert.deepEqual(travelled(values), values);
+      assert.deepEqual(travelled(values, true, true), values);
     }
   }
 });

@@ -134,9 +134,11 @@ export class Phases {
 
   /** Over all ranks: the sum of the first, and the greatest of each other. */
   private tally(...figures: number[]): Promise<number[]> {
-    return this.host.step("nextPhase").across(figures, (left, right) =>
-      left.map((figure, at) => (at === 0 ? figure + right[at] : Math.max(figure, right[at]))),
-    );
+    return this.host
+      .step("nextPhase")
+      .across(figures, (left, right) =>
+        left.map((figure, at) => (at === 0 ? figure + right[at] : Math.max(figure, right[at]))),
+      );
   }
 
   /**

@@ -127,13 +127,39 @@ function hotKeyBehind({ hotKeys }: Summary, stage: StageSummary): string | undef
   return undefined;
 }
 
+/** A rank that the others wait for does not wait much itself. */
+const waitsLittle = ({ waits, waitForRanks }: StageSummary, rank: number): boolean =>
+  waits[rank] < (waitForRanks - waits[rank]) / (waits.length - 1) / 2;
+
+/** The others do its share of the work meanwhile, so the busiest rank is not the one to blame. */
+function latecomer(stage: StageSummary): Finding | undefined {
+  const { lateBy, busy, number, waitForRanks, runs } = stage;
+  const latest = most(lateBy);
+  const rank = lateBy.indexOf(latest);
+  const explainsWait = latest > waitForRanks / (busy.length - 1) / 2 && waitsLittle(stage, rank);
+  if (!explainsWait || busy[rank] > latest) return undefined;
+  const isFirst = number === 1 && runs === 1;
+  return {
+    use: "idle",
+    micros: waitForRanks,
+    headline: `The other ranks wait for rank ${rank} to ${isFirst ? "start" : `come to stage ${number}`}.`,
+    evidence: `It began stage ${number} ${duration(latest)} after the first.`,
+    advice: isFirst
+      ? "Every rank has to start and load the modules that handlers use. For a job this short, try fewer ranks."
+      : "It had more to complete in the stage before. See there whether a few keys have most of the rows.",
+  };
+}
+
 function waiting(summary: Summary, stage: StageSummary): Finding {
   const { busy, number, slowestPart } = stage;
   const base = { use: "idle", micros: stage.waitForRanks } as const;
   const [longest, mean] = [most(busy), sum(busy) / busy.length];
   const isBody = stage.kind === "spmd";
   const balance = "Put the work in a collection, and let a balancer move it.";
-  if (longest < UNEVEN * mean || longest - mean < stage.waitForRanks / busy.length / 3) {
+  const rank = busy.indexOf(longest);
+  const standsOut =
+    longest >= UNEVEN * mean && longest - mean >= stage.waitForRanks / busy.length / 3;
+  if (!standsOut || !waitsLittle(stage, rank)) {
     const rounds = isBody ? summary.records[0].phases : stage.runs;
     return {
       ...base,
@@ -159,7 +185,7 @@ function waiting(summary: Summary, stage: StageSummary): Finding {
       : ["", isBody ? balance : "Spread the rows with repartition before the slow step."];
   return {
     ...base,
-    headline: `The other ranks wait for rank ${busy.indexOf(longest)} in stage ${number}.`,
+    headline: `The other ranks wait for rank ${rank} in stage ${number}.`,
     evidence:
       `It worked for ${duration(longest)}, ${ratio(longest / mean)} the mean. ${cause}`.trim(),
     advice,
@@ -225,7 +251,7 @@ export function findingsOf(summary: Summary): Finding[] {
       merging(stage),
       awaiting(stage),
       consuming(stage),
-      ...(trace.ranks.length > 1 ? [waiting(summary, stage)] : []),
+      ...(trace.ranks.length > 1 ? [latecomer(stage) ?? waiting(summary, stage)] : []),
       ...stage.activities
         .filter(({ kind }) => kind === "compute")
         .map((activity) => computing(stage, activity)),

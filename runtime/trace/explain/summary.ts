@@ -34,8 +34,11 @@ export interface StageSummary extends StageRecord {
   readonly number: number;
   /** How long it lasted. In a simulation, how long it would with a core for each rank. */
   readonly micros: number;
-  /** By rank. */
+  /** These three are by rank. */
   readonly busy: readonly number[];
+  readonly waits: readonly number[];
+  /** How long after the first it came to the stage, since all leave together. */
+  readonly lateBy: readonly number[];
   /** This and the rest are over all ranks. */
   readonly time: TimeByUse;
   readonly waitForRanks: number;
@@ -112,12 +115,17 @@ function stageOf(trace: Trace, id: number, all: readonly Activity[]): StageSumma
     (record?.activities ?? []).filter(({ stage }) => stage === id),
   );
   const busy = byRank.map((own) => timeIn(own.filter(isWork)));
+  const stays = byRank.map(timeIn);
+  const longest = most(stays);
+  const isWhole = !trace.isSimulated && !trace.failure && trace.ranks.every((it) => it.isComplete);
   const activities = all.filter(({ stage }) => stage === id);
   const time = byUse(activities);
-  let waitForRanks = timeIn(activities.filter(({ wait }) => wait && wait !== "consumer"));
+  let waits = byRank.map((own) => timeIn(own.filter(({ wait }) => wait && wait !== "consumer")));
   // Ranks on one thread wait for their turns. What counts is what they would wait for the busiest.
   if (trace.isSimulated) {
-    time.idle = waitForRanks = most(busy) * busy.length - sum(busy);
+    const busiest = most(busy);
+    waits = busy.map((own) => busiest - own);
+    time.idle = sum(waits);
     time.outside = 0;
   }
   const sent = addedUp(shares.flatMap((share) => Object.entries(share.sent)));
@@ -125,10 +133,12 @@ function stageOf(trace: Trace, id: number, all: readonly Activity[]): StageSumma
   return {
     ...shares[0],
     number: id + 1,
-    micros: most(trace.isSimulated ? busy : byRank.map(timeIn)),
+    micros: trace.isSimulated ? most(busy) : longest,
     busy,
+    waits,
+    lateBy: stays.map((stay) => (isWhole ? longest - stay : 0)),
     time,
-    waitForRanks,
+    waitForRanks: sum(waits),
     activities,
     rows: total(shares, "rows"),
     bytesRead: total(shares, "bytesRead"),

@@ -1,41 +1,37 @@
-import { type Buckets, KINDS } from "./record.js";
+import { type Kind, KINDS, type Stretch } from "./record.js";
 
-/** Twice the columns of the report's timeline, since as few as half are in use. */
-const BUCKETS = 400;
-const FIRST_WIDTH = 256;
-const LANES = KINDS.length;
+/** As many as the columns of the report's timeline. */
+const RESOLUTION = 200;
+/** No two neighbours could be joined, so a whole run has at most twice `RESOLUTION`. */
+const MOST_STRETCHES = 3 * RESOLUTION;
 
-/** Time by kind along a run of any length, in fixed space: when the buckets run out, each two become one. */
+/** Joins it to the last, if together they are too short to tell apart in a run of this length. */
+function append(stretches: Stretch[], stretch: Stretch, run: number): void {
+  const { length } = stretches;
+  if (length === 0 || stretch.end - (stretches[length - 2]?.end ?? 0) > run / RESOLUTION)
+    return void stretches.push(stretch);
+  const last = stretches[length - 1];
+  last.end = stretch.end;
+  for (let kind = 0; kind < KINDS.length; kind++) last.micros[kind] += stretch.micros[kind];
+}
+
+/** Time by kind along a run of any length, in fixed space. */
 export class Profile {
-  private width = FIRST_WIDTH;
-  private until = 0;
-  private readonly micros = new Float64Array(BUCKETS * LANES);
+  stretches: Stretch[] = [];
+  private readonly none = KINDS.map(() => 0);
+  private micros = this.none.slice();
 
-  /** `kind` is an index into `KINDS`, which had `share` of this stretch. */
-  add(kind: number, from: number, to: number, share: number): void {
-    while (to >= this.width * BUCKETS) this.widen();
-    const { width, micros } = this;
-    for (let bucket = Math.floor(from / width); from < to; bucket++) {
-      const end = Math.min(to, (bucket + 1) * width);
-      micros[bucket * LANES + kind] += (end - from) * share;
-      from = end;
-    }
-    this.until = to;
+  add(kind: Kind, micros: number): void {
+    this.micros[KINDS.indexOf(kind)] += Math.round(micros);
   }
 
-  buckets(): Buckets {
-    const used = this.micros.subarray(0, Math.ceil(this.until / this.width) * LANES);
-    return { width: this.width, micros: Array.from(new Uint32Array(used)) };
-  }
-
-  private widen(): void {
-    const { micros } = this;
-    const end = Math.ceil(this.until / this.width / 2) * LANES;
-    for (let to = 0; to < end; to++) {
-      const from = 2 * to - (to % LANES);
-      micros[to] = micros[from] + micros[from + LANES];
-    }
-    micros.fill(0, end);
-    this.width *= 2;
+  /** What has been added since the last call was spread evenly up to `end`. */
+  close(end: number): void {
+    append(this.stretches, { end: Math.round(end), micros: this.micros }, end);
+    this.micros = this.none.slice();
+    if (this.stretches.length < MOST_STRETCHES) return;
+    const fewer: Stretch[] = [];
+    for (const stretch of this.stretches) append(fewer, stretch, end);
+    this.stretches = fewer;
   }
 }

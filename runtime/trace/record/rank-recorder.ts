@@ -220,7 +220,7 @@ export class RankRecorder implements Recorder {
       phases: stages.phases,
       openPhases: this.isDetailed ? stages.openPhases(until) : [],
       activities: timeline.activities,
-      buckets: timeline.slicer.profile.buckets(),
+      stretches: timeline.slicer.profile.stretches,
       stages: meters.map((meter) => meter.finishRecord()),
       traffic: this.traffic.totals(),
       hotKeys: meters.flatMap(({ keySamples }) => [...keySamples.values()].map((s) => s.hotKeys())),

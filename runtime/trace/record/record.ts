@@ -83,10 +83,11 @@ export interface UserTotal {
   most: number;
 }
 
-/** Time by kind: `KINDS.length` numbers for each stretch of `width`. */
-export interface Buckets {
-  readonly width: number;
-  readonly micros: readonly number[];
+/** A part of the run, from the end of the one before. */
+export interface Stretch {
+  end: number;
+  /** In the order of `KINDS`. */
+  readonly micros: number[];
 }
 
 /** The first frame of a batch, whose handling starts a slice. `link` is unique for a pair of ranks. */
@@ -154,7 +155,7 @@ export interface RankRecord {
   /** Those that had not ended. */
   readonly openPhases: readonly PhaseEvent[];
   readonly activities: readonly Activity[];
-  readonly buckets: Buckets;
+  readonly stretches: readonly Stretch[];
   readonly stages: readonly StageRecord[];
   readonly traffic: ReadonlyArray<readonly [to: number, frames: number, bytes: number]>;
   readonly hotKeys: readonly HotKeys[];

@@ -2,7 +2,7 @@
 // every batch, and a slice for each would cost more than the trace may. So short stays are gathered
 // for a moment, and each activity then gets one slice as long as all of its stays in that moment.
 import { Profile } from "./profile.js";
-import { type Activity, type Cause, KINDS, type Slice } from "./record.js";
+import type { Activity, Cause, Slice } from "./record.js";
 
 /** A moment is a tenth of the run so far, within these bounds. */
 const [LEAST_MOMENT_MICROS, MOMENT_MICROS] = [1_000, 20_000];
@@ -34,12 +34,12 @@ export class Slicer {
 
   /** `now` is the end of the latest stay. */
   endMoment(now: number): void {
-    const start = this.momentStart;
-    let from = start;
+    let from = this.momentStart;
     this.gathered.forEach(({ micros }, activity) => {
-      this.profile.add(KINDS.indexOf(activity.kind), start, now, micros / (now - start));
+      this.profile.add(activity.kind, micros);
       this.draw(activity, from, (from = Math.min(now, from + micros)), undefined);
     });
+    if (this.gathered.size > 0) this.profile.close(now);
     this.gathered.clear();
     this.momentStart = now;
     this.momentLength = Math.min(MOMENT_MICROS, Math.max(LEAST_MOMENT_MICROS, now / 10));
@@ -53,7 +53,8 @@ export class Slicer {
 
   private addAlone(activity: Activity, from: number, to: number, cause: Cause | undefined): void {
     this.endMoment(from);
-    this.profile.add(KINDS.indexOf(activity.kind), from, to, 1);
+    this.profile.add(activity.kind, to - from);
+    this.profile.close(to);
     this.draw(activity, from, to, cause);
     this.momentStart = to;
   }

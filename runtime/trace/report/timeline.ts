@@ -11,44 +11,47 @@ const MOST_LANES = 32;
 const MOST_PHASES = 300;
 const LAYERS: readonly Use[] = [...KINDS, "start"];
 
-/** For each layer, the share of each column that these ranks spent in it. */
-function sharesOf(ranks: readonly RankTrace[], micros: number): Float64Array[] {
-  const layers = LAYERS.map(() => new Float64Array(COLUMNS));
-  const scale = COLUMNS / micros;
-  const spread = (layer: Float64Array, from: number, to: number, share: number): void => {
-    for (let column = Math.floor(from); column < Math.min(to, COLUMNS); column++) {
-      layer[column] += ((Math.min(to, column + 1) - Math.max(from, column)) * share) / ranks.length;
-    }
-  };
+/** One use of time along a lane. */
+interface Layer {
+  /** Of each column. */
+  readonly shares: Float64Array;
+  micros: number;
+}
+
+/** By their place in `LAYERS`, the mean of these ranks. */
+function layersOf(ranks: readonly RankTrace[], run: number): Layer[] {
+  const layers = LAYERS.map(() => ({ shares: new Float64Array(COLUMNS), micros: 0 }));
+  const scale = COLUMNS / run;
+  function spread(layer: Layer, from: number, to: number, micros: number): void {
+    const share = micros / Math.max(1, to - from) / ranks.length;
+    const right = Math.min(COLUMNS, to * scale);
+    layer.micros += micros / ranks.length;
+    for (let left = from * scale, column = Math.floor(left); left < right; left = ++column)
+      layer.shares[column] += ((right < column + 1 ? right : column + 1) - left) * share;
+  }
   for (const { record, toRunTime, isComplete } of ranks) {
     if (!record) continue;
-    const { buckets, until } = record;
-    spread(layers[LAYERS.indexOf("start")], 0, toRunTime(0) * scale, 1);
-    if (isComplete) spread(layers[LAYERS.indexOf("idle")], toRunTime(until) * scale, COLUMNS, 1);
-    for (
-      let at = 0, from = 0;
-      at < buckets.micros.length;
-      at += KINDS.length, from += buckets.width
-    ) {
-      const to = Math.min(until, from + buckets.width);
-      const [left, right] = [toRunTime(from) * scale, toRunTime(to) * scale];
-      for (let kind = 0; kind < KINDS.length; kind++) {
-        const spent = buckets.micros[at + kind];
-        if (spent > 0) spread(layers[kind], left, right, shareOf(spent, to - from));
-      }
+    let from = toRunTime(0);
+    spread(layers[LAYERS.indexOf("start")], 0, from, from);
+    for (const { end, micros } of record.stretches) {
+      const to = toRunTime(end);
+      for (let kind = 0; kind < KINDS.length; kind++)
+        if (micros[kind] > 0) spread(layers[kind], from, to, micros[kind]);
+      from = to;
     }
+    if (isComplete) spread(layers[LAYERS.indexOf("idle")], from, run, run - from);
   }
   return layers;
 }
 
 /** Each layer is drawn from the floor to its top, and the lower ones over it. */
-function lane(layers: readonly Float64Array[]): Markup[] {
+function lane(layers: readonly Layer[], run: number): Markup[] {
   const tops = new Float64Array(COLUMNS);
-  const paths = layers.flatMap((layer, at) => {
-    if (!layer.some((share) => share > 0.01)) return [];
+  const paths = layers.flatMap(({ shares, micros }, at) => {
+    if (micros < run / COLUMNS / 100) return [];
     let [path, level] = [`M0 ${HEIGHT}`, HEIGHT];
     for (let column = 0; column < COLUMNS; column++) {
-      const next = Math.max(0, Math.round(HEIGHT * (1 - (tops[column] += layer[column]))));
+      const next = (HEIGHT * (1 - (tops[column] += shares[column])) + 0.5) | 0;
       if (next !== level) path += `H${column}V${(level = next)}`;
     }
     return [markup`<path class="${LAYERS[at]}" d="${path}H${COLUMNS}V${HEIGHT}Z"/>`];
@@ -75,14 +78,14 @@ function stageBand({ ranks, micros }: Trace): Markup | false {
 export function timelineSection({ trace, time, capacity }: Summary): Markup {
   const bands = bandsOf(trace.ranks.length, MOST_LANES);
   const lanes = bands.map((band) => {
-    const layers = sharesOf(
+    const layers = layersOf(
       band.ranks.map((rank) => trace.ranks[rank]),
       trace.micros,
     );
-    const busy = sum(layers.slice(0, WORKING).map((layer) => layer.reduce((a, b) => a + b)));
+    const busy = sum(layers.slice(0, WORKING).map(({ micros }) => micros));
     return markup`<span>${bandName(band)}</span>
 <svg class="lane" role="img" aria-label="${bandName(band)}" viewBox="0 0 ${COLUMNS} ${HEIGHT}" preserveAspectRatio="none">
-${lane(layers)}</svg><span>${percent(busy / COLUMNS)} busy</span>`;
+${lane(layers, trace.micros)}</svg><span>${percent(shareOf(busy, trace.micros))} busy</span>`;
   });
   const height = bands.length <= 4 ? 44 : bands.length <= 12 ? 28 : 15;
   const uses = USES.filter((use) => time[use] > capacity / 1000);

@@ -1,6 +1,7 @@
 // The Trace Event Format, which Perfetto and chrome://tracing open. Each rank is a process.
+import { shareOf, sum } from "../explain/units.js";
 import { type Links, type RankTrace, sentAt, type Trace } from "../gather/trace.js";
-import { KINDS, type RankRecord, WORKING } from "../record/record.js";
+import { type RankRecord, WORKING } from "../record/record.js";
 import { ascii } from "./ascii.js";
 
 const TRACKS = { phases: 1, work: 2, "your events": 3 };
@@ -86,15 +87,11 @@ function addEvents(lines: string[], { rank, record, events }: RankTrace, links: 
 }
 
 /** The share of each stretch that was work, which covers the whole run where slices do not. */
-function busyShares({ buckets: { width, micros }, until }: RankRecord): Array<[number, number]> {
-  return Array.from({ length: micros.length / KINDS.length }, (_, bucket) => {
-    const working = micros.slice(bucket * KINDS.length, bucket * KINDS.length + WORKING);
-    const length = Math.max(1, Math.min(width, until - bucket * width));
-    return [
-      bucket * width,
-      Math.min(100, Math.round((100 * working.reduce((a, b) => a + b)) / length)),
-    ];
-  });
+function busyShares({ stretches }: RankRecord): Array<[at: number, percent: number]> {
+  return stretches.map(({ micros }, at) => [
+    stretches[at - 1]?.end ?? 0,
+    Math.round(100 * shareOf(sum(micros.slice(0, WORKING)), sum(micros))),
+  ]);
 }
 
 function addRank(lines: string[], trace: Trace, rank: RankTrace, links: Links): void {

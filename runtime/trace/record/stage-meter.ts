@@ -128,10 +128,11 @@ export class StageMeter {
     const { step, stopwatch } = this.metered[this.routes.indexOf(first)];
     let loop: Loop;
     let hasLaps: boolean | undefined;
-    // Even laps that are skipped slow a fast loop down, so it is written again once it needs them.
+    // Even laps that are skipped slow a fast loop down, so they are in a second version of it.
+    const versions: Loop[] = [];
     const renew = (rows: Vector): void => {
       hasLaps = stopwatch.needsLaps;
-      loop = generate(rows);
+      loop = versions[Number(hasLaps)] ??= generate(rows);
     };
     if (step.parent < 0) {
       // It lasts until the cursor is asked again, so that a batch takes two readings of the clock.

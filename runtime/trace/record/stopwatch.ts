@@ -21,7 +21,7 @@ export class Stopwatch {
   readonly isOn = new Int32Array(1);
   /** By a step's place, the rows that came to it. */
   readonly counts: Float64Array;
-  /** Once set, it stays. */
+  /** A hiccup in its first rows can make a fast loop seem slow, until the next review. */
   needsLaps = false;
   private rows = 0;
   private timedRows = 0;
@@ -87,7 +87,7 @@ export class Stopwatch {
       (it) => micros > it.afterMicros && micros > visits * it.microsAStep,
     );
     this.every = this.steps.length > 1 ? (schedule?.every ?? 0) : 0;
-    this.needsLaps ||= this.every > 0;
+    this.needsLaps = this.every > 0;
     this.reviewAt = 1.25 * micros;
   }
 }

@@ -2,7 +2,7 @@
 // strings: handlers and every other value are bound to generated names.
 import type { Handler } from "../../src/handler.js";
 import { isUnused } from "../../src/summary.js";
-import type { KeyWatch } from "../trace/recorder.js";
+import type { HeldKeys, KeyWatch } from "../trace/recorder.js";
 import { keysOf, literal, type Shape } from "../wire/shapes.js";
 import { notANumber } from "./blame.js";
 import { Facts, type RecordVariables, recordVariables, type WordVariables } from "./facts.js";
@@ -21,7 +21,7 @@ export class Code {
   /** Set by an operator that can become full, so that the loop asks after each item. */
   stopsEarly = false;
   /** Set in a traced run. */
-  watchKeys: ((keyAt: (index: number) => unknown) => KeyWatch | undefined) | undefined;
+  watchKeys: ((keys: HeldKeys) => KeyWatch | undefined) | undefined;
   private depth = 0;
   private names = 0;
 

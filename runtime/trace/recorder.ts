@@ -21,12 +21,18 @@ export interface Balancing {
   readonly moved: number;
 }
 
-/** Samples the keys that one operator holds. The loop only notes where they are. */
+/** The keys that an operator has gathered. Each stands for one row. */
+export interface HeldKeys {
+  count(): number;
+  at(index: number): unknown;
+}
+
+/** Samples the keys that one operator holds. */
 export interface KeyWatch {
-  /** `index` is a variable. */
-  emit(code: Code, index: string): void;
+  /** For a further row of the key at `index`, which is a variable. */
+  emitRepeat(code: Code, index: string): void;
   /** Before the operator drops its keys. */
-  read(): void;
+  flush(): void;
 }
 
 export interface Reading {

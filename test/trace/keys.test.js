@@ -75,7 +75,17 @@ for (const [store, fill] of Object.entries(STORES)) {
       );
     const keys = upTo(30_000).map((n) => String(idOf(n, 30_000)));
     expectShares(await shownKeys(run, failingAt(30_000), { ranks: 1 }), keys);
-    assert.deepEqual(await shownKeys(run, failingAt(20), { ranks: 1 }), []);
+    // Groups hold every row's key, so those are all still there to count.
+    const early = await shownKeys(run, failingAt(20), { ranks: 1 });
+    assert.deepEqual(
+      early.slice(0, 2),
+      store === "groups"
+        ? [
+            ["-1", "5"],
+            ["-2", "3"],
+          ]
+        : [],
+    );
   });
 }
 

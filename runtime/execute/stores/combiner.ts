@@ -92,10 +92,13 @@ export class Combiner implements Operator {
         if (changes === undefined) return code.line(`${state} = ${after};`);
         for (const key of keysOf(changes)) code.line(`${before}[${key}] = ${after}[${key}];`);
       });
-    if (this.into.key) this.watch ??= code.watchKeys?.((at) => this.keyAt(at));
-    this.watch?.emit(code, slot);
+    if (this.into.key)
+      this.watch ??= code.watchKeys?.({ count: () => this.filled, at: (at) => this.keyAt(at) });
     code.line(`${self}.rows++;`);
-    code.block(`if (${slot} < ${self}.filled)`, () => update(false));
+    code.block(`if (${slot} < ${self}.filled)`, () => {
+      this.watch?.emitRepeat(code, slot);
+      update(false);
+    });
     code.block("else", () => {
       update(true);
       code.line(
@@ -142,7 +145,7 @@ export class Combiner implements Operator {
       if (Array.isArray(states)) return asLane(states, this.filled, this.shapes[at]);
       return isAllOnes(this.cells[at]) ? ones(this.filled) : states;
     });
-    this.watch?.read();
+    this.watch?.flush();
     this.shuffle.send({ keys: table.keys, lanes });
     if (this.uncombinedFlushes > 0) table.keys.clear();
     else table.clear();

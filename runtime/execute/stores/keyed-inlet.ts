@@ -26,18 +26,14 @@ export class KeyedInlet implements Operator {
   emit(code: Code, item: string): void {
     const { key, value } = this.handlers;
     const keys = code.bind("keys", this.keys);
-    const index = code.constant(
-      "index",
-      `${keys}.add(${this.finder?.emit(code, item) ?? code.call(key!, item)})`,
-    );
-    this.watch ??= code.watchKeys?.((at) => this.keyAt(at));
-    this.watch?.emit(code, index);
+    code.line(`${keys}.add(${this.finder?.emit(code, item) ?? code.call(key!, item)});`);
+    this.watch ??= code.watchKeys?.({ count: () => this.keys.length, at: (at) => this.keyAt(at) });
     this.values.emit(code, value ? code.call(value, item) : item);
   }
 
   close(): void {
     if (this.values.length === 0) return;
-    this.watch?.read();
+    this.watch?.flush();
     this.take({ keys: this.keys, lanes: [this.values.take()] });
     this.keys.clear();
     this.values.room = this.limit();

@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import type { Comm } from "../../comm/comm.js";
 import { absorb } from "../../random.js";
-import type { KeyWatch } from "../recorder.js";
+import type { HeldKeys, KeyWatch } from "../recorder.js";
 import type { HotKeys } from "./record.js";
 import { uninlined } from "./uninlined.js";
 import { shortened } from "./user-events.js";
@@ -41,7 +41,9 @@ export class KeySample {
   /** The samples whose keys are yet to be read: where each is, and the rows up to it. */
   private readonly noted: number[] = [];
   private rowsRead = 0;
-  private keyAt: ((index: number) => unknown) | undefined;
+  private held: HeldKeys | undefined;
+  /** Held keys are a stream of their own: those that were dropped, and where its next sample is. */
+  private readonly firsts = { dropped: 0, next: 0, stride: 1, sampled: 0 };
   private readonly primitives = new Map<unknown, number>();
   /** By their text. */
   private readonly objects = new Map<unknown, number>();
@@ -65,15 +67,15 @@ export class KeySample {
   }
 
   /**
-   * For the one operator that fills the store, until `unwatch`. Decoding a key costs far more than
-   * noting its index, so it waits, and is often spared. One that `seesAll` the rows of its loop
-   * knows from the first batch how many are sure to come.
+   * For the one operator that fills the store, until `unwatch`. Only repeats cost the loop anything.
+   * Decoding a key costs far more than noting its index, so it waits, and is often spared. One that
+   * `seesAll` the rows of its loop knows from the first batch how many are sure to come.
    */
-  watch(keyAt: (index: number) => unknown, seesAll: boolean): KeyWatch {
-    this.keyAt = keyAt;
+  watch(held: HeldKeys, seesAll: boolean): KeyWatch {
+    this.held = held;
     const note = uninlined(this.note.bind(this));
     return {
-      emit: (code, index) => {
+      emitRepeat: (code, index) => {
         const [left, self] = [code.fresh("left"), code.bind("sample", this)];
         if (seesAll) code.setUp.push(`${self}.rowsToCome ||= rows.length;`);
         code.setUp.push(`let ${left} = ${self}.left | 0;`);
@@ -82,19 +84,20 @@ export class KeySample {
           `if ((${left} = (${left} - 1) | 0) === 0) ${left} = ${code.bind("note", note)}(${index}) | 0;`,
         );
       },
-      read: () => this.read(),
+      flush: () => this.flush(),
     };
   }
 
   /** Lets the operator go. */
   unwatch(): void {
-    this.read();
-    this.keyAt = undefined;
+    this.flush();
+    this.held = undefined;
   }
 
   hotKeys(): HotKeys {
     this.read();
-    const { stage, target, rows, isExact } = this;
+    const { stage, target, isExact } = this;
+    const rows = this.rows + this.firsts.sampled;
     // A run that failed early in its first batch has too few samples to show.
     if (!isExact && rows < this.rowsToCome / 2)
       return { stage, target, rows: 0, isExact, keys: [] };
@@ -121,21 +124,42 @@ export class KeySample {
   /** Gives the rows until the next sample. */
   private note(index: number): number {
     this.noted.push(index, (this.rows += this.stride));
+    return (this.stride = this.gap(this.rows + this.firsts.dropped));
+  }
+
+  private gap(rows: number): number {
     const { chance } = this;
     chance[0] = Math.imul(chance[0], 1664525) + 1013904223;
-    const gap = ((chance[0] / 2 ** 31) * Math.max(this.rowsToCome, this.rows)) / this.density;
+    const gap = ((chance[0] / 2 ** 31) * Math.max(this.rowsToCome, rows)) / this.density;
     if (gap >= 1) this.isExact = false;
-    return (this.stride = 1 + (Math.min(LONGEST_GAP, gap) | 0));
+    return 1 + (Math.min(LONGEST_GAP, gap) | 0);
+  }
+
+  private flush(): void {
+    this.read();
+    this.firsts.dropped += this.held?.count() ?? 0;
+  }
+
+  private read(): void {
+    const { held, firsts } = this;
+    if (!held) return;
+    const end = firsts.dropped + held.count();
+    for (; firsts.next < end; firsts.next += firsts.stride) {
+      this.add(held.at(firsts.next - firsts.dropped), firsts.stride);
+      firsts.sampled += firsts.stride;
+      firsts.stride = this.gap(this.rows + end);
+    }
+    this.readNoted(held);
   }
 
   /** Samples that are far denser than the rows have come to need are thinned out. */
-  private read(): void {
+  private readNoted(held: HeldKeys): void {
     const { noted } = this;
     const least = this.isExact ? 0 : this.rows / this.density / 4;
     for (let at = 0, last = noted.length - 2; at <= last; at += 2) {
       const rows = noted[at + 1] - this.rowsRead;
       if (rows < least && at < last) continue;
-      this.add(this.keyAt!(noted[at]), rows);
+      this.add(held.at(noted[at]), rows);
       this.rowsRead += rows;
     }
     noted.length = 0;
@@ -143,7 +167,7 @@ export class KeySample {
 
   /** At most a quarter of `MOST_TRACKED` can be above this floor. */
   private prune(counts: Map<unknown, number>): void {
-    const floor = (4 * this.rows) / MOST_TRACKED;
+    const floor = (4 * (this.rows + this.firsts.sampled)) / MOST_TRACKED;
     counts.forEach((count, key) => count <= floor && counts.delete(key));
   }
 }

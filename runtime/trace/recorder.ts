@@ -31,7 +31,7 @@ export interface HeldKeys {
 export interface KeyWatch {
   /** For a further row of the key at `index`, which is a variable. */
   emitRepeat(code: Code, index: string): void;
-  /** Before the operator drops its keys. */
+  /** Just before the operator drops its keys, with no poll between. */
   flush(): void;
 }
 

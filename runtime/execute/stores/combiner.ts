@@ -145,8 +145,8 @@ export class Combiner implements Operator {
       if (Array.isArray(states)) return asLane(states, this.filled, this.shapes[at]);
       return isAllOnes(this.cells[at]) ? ones(this.filled) : states;
     });
-    this.watch?.flush();
     this.shuffle.send({ keys: table.keys, lanes });
+    this.watch?.flush();
     if (this.uncombinedFlushes > 0) table.keys.clear();
     else table.clear();
     // Records of numbers weigh little, and a long array that grew again would get fresh pages.

@@ -33,8 +33,8 @@ export class KeyedInlet implements Operator {
 
   close(): void {
     if (this.values.length === 0) return;
-    this.watch?.flush();
     this.take({ keys: this.keys, lanes: [this.values.take()] });
+    this.watch?.flush();
     this.keys.clear();
     this.values.room = this.limit();
   }

@@ -133,12 +133,12 @@ const waitsLittle = ({ waits, waitForRanks }: StageSummary, rank: number): boole
 
 /** The others do its share of the work meanwhile, so the busiest rank is not the one to blame. */
 function latecomer(stage: StageSummary): Finding | undefined {
-  const { lateBy, busy, number, waitForRanks, runs } = stage;
+  const { lateBy, busy, number, waitForRanks } = stage;
   const latest = most(lateBy);
   const rank = lateBy.indexOf(latest);
   const explainsWait = latest > waitForRanks / (busy.length - 1) / 2 && waitsLittle(stage, rank);
   if (!explainsWait || busy[rank] > latest) return undefined;
-  const isFirst = number === 1 && runs === 1;
+  const isFirst = number === 1;
   return {
     use: "idle",
     micros: waitForRanks,
@@ -146,7 +146,7 @@ function latecomer(stage: StageSummary): Finding | undefined {
     evidence: `It began stage ${number} ${duration(latest)} after the first.`,
     advice: isFirst
       ? "Every rank has to start and load the modules that handlers use. For a job this short, try fewer ranks."
-      : "It had more to complete in the stage before. See there whether a few keys have most of the rows.",
+      : "It had more to do before this stage. See there whether a few keys have most of the rows.",
   };
 }
 

@@ -37,7 +37,7 @@ export interface StageSummary extends StageRecord {
   /** These three are by rank. */
   readonly busy: readonly number[];
   readonly waits: readonly number[];
-  /** How long after the first it came to the stage, since all leave together. */
+  /** How long after the first it came to a stage that all ran once, each on its own thread. Else 0. */
   readonly lateBy: readonly number[];
   /** This and the rest are over all ranks. */
   readonly time: TimeByUse;
@@ -109,15 +109,20 @@ function byUse(activities: readonly Activity[]): TimeByUse {
   return time;
 }
 
+function latenessIn({ ranks, isSimulated }: Trace, id: number): number[] {
+  if (isSimulated || ranks.some(({ record }) => record?.stages[id]?.runs !== 1))
+    return ranks.map(() => 0);
+  const times = ranks.map(({ record, toRunTime }) => toRunTime(record!.stages[id].began));
+  const first = times.reduce((a, b) => Math.min(a, b));
+  return times.map((time) => time - first);
+}
+
 function stageOf(trace: Trace, id: number, all: readonly Activity[]): StageSummary {
   const shares = trace.ranks.flatMap(({ record }) => record?.stages[id] ?? []);
   const byRank = trace.ranks.map(({ record }) =>
     (record?.activities ?? []).filter(({ stage }) => stage === id),
   );
   const busy = byRank.map((own) => timeIn(own.filter(isWork)));
-  const stays = byRank.map(timeIn);
-  const longest = most(stays);
-  const isWhole = !trace.isSimulated && !trace.failure && trace.ranks.every((it) => it.isComplete);
   const activities = all.filter(({ stage }) => stage === id);
   const time = byUse(activities);
   let waits = byRank.map((own) => timeIn(own.filter(({ wait }) => wait && wait !== "consumer")));
@@ -133,10 +138,10 @@ function stageOf(trace: Trace, id: number, all: readonly Activity[]): StageSumma
   return {
     ...shares[0],
     number: id + 1,
-    micros: trace.isSimulated ? most(busy) : longest,
+    micros: most(trace.isSimulated ? busy : byRank.map(timeIn)),
     busy,
     waits,
-    lateBy: stays.map((stay) => (isWhole ? longest - stay : 0)),
+    lateBy: latenessIn(trace, id),
     time,
     waitForRanks: sum(waits),
     activities,

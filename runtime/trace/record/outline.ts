@@ -87,6 +87,7 @@ export function outlineOf(engine: Engine, plan: Plan, stage: Phase | Spmd): Stag
     fromStore: !isBody && stage.input.kind === "store",
     steps: isBody ? [] : stepsOf(engine, plan, stage),
     runs: 0,
+    began: 0,
     rows: 0,
     bytesRead: 0,
     bytesSpilled: 0,

@@ -46,6 +46,8 @@ export interface StageRecord {
   readonly fromStore: boolean;
   readonly steps: readonly Step[];
   runs: number;
+  /** Of its first run. */
+  began: number;
   rows: number;
   bytesRead: number;
   bytesSpilled: number;

@@ -58,7 +58,7 @@ export class Stages {
     const since = timeline.cut();
     if (visits.length === 0) this.listener.begun(++this.phases);
     if (stage.kind === "forAll") meter.follow(stage);
-    meter.record.runs++;
+    if (meter.record.runs++ === 0) meter.record.began = Math.round(since);
     visits.push({ meter, context, stage, outer: timeline.base, since });
     timeline.inBody = stage.kind === "spmd";
     timeline.rebase(meter.base);

@@ -75,7 +75,7 @@ export class Collective {
     for (const child of this.children) {
       value = combine(value, packing.unpack((await this.receive(child)).lanes) as A);
     }
-    if (team.place !== 0) this.send(parentOf(team.place), this.seal(packing.pack(value)));
+    if (team.place !== 0) this.tell(parentOf(team.place), value);
     return value;
   }
 
@@ -85,9 +85,7 @@ export class Collective {
     if (team.place !== 0) {
       value = packing.unpack((await this.receive(parentOf(team.place))).lanes) as A;
     }
-    for (const child of this.children.toReversed()) {
-      this.send(child, this.seal(packing.pack(share(value, child))));
-    }
+    for (const child of this.children.toReversed()) this.tell(child, share(value, child));
     return value;
   }
 
@@ -107,11 +105,11 @@ export class Collective {
     for (const child of below) {
       value = combine(value, packing.unpack((await this.receive(child)).lanes) as A);
     }
-    this.send(above, this.seal(packing.pack(value)));
+    this.tell(above, value);
     const answer = packing.unpack((await this.receive(above)).lanes) as A;
     const total =
       place === 0 ? combine(value, answer) : place === half ? combine(answer, value) : answer;
-    for (const child of below.reverse()) this.send(child, this.seal(packing.pack(total)));
+    for (const child of below.reverse()) this.tell(child, total);
     return total;
   }
 
@@ -122,6 +120,10 @@ export class Collective {
     const parcel = above?.parcel ?? this.seal(make());
     for (const child of this.children.toReversed()) this.send(child, wire.copy(parcel));
     return above?.lanes ?? wire.open(parcel).slice(0, -1);
+  }
+
+  private tell(place: number, value: unknown): void {
+    this.send(place, this.seal(this.packing.pack(value)));
   }
 
   private seal(lanes: readonly Lane[]): Parcel {

@@ -1,6 +1,7 @@
 // A message is a few lanes, each a list of values. Numbers, text, dates, and records, tuples and
 // lists of those travel column by column in typed segments. Any other lane goes whole to the
 // general packer, which also keeps cycles and shared references.
+import { aligned } from "./header.js";
 import { codeFor, isPlainArray, type Shape } from "./shapes.js";
 import { Texts } from "./texts.js";
 import { type ClassTable, packValue, unpackValue } from "./values.js";
@@ -39,7 +40,6 @@ const MAX_BRIEF_TEXT = 256;
 /** Well below the longest string that V8 can make, and the longest array. */
 const MAX_JOINED = 2 ** 26;
 
-const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 const isPrimitive = (value: unknown): boolean =>
   Object(value) !== value && typeof value !== "symbol";
 const isPlainDate = (value: unknown): boolean =>

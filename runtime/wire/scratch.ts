@@ -1,3 +1,5 @@
+import { aligned } from "./header.js";
+
 /** Where typed lanes are made. Each has to be filled whole. */
 export interface Room {
   integers(length: number): Int32Array;
@@ -19,7 +21,7 @@ function claim(bytes: number): number {
   if (used + bytes > BYTES) return -1;
   buffer ??= new ArrayBuffer(BYTES);
   const at = used;
-  used += Math.ceil(bytes / 8) * 8;
+  used += aligned(bytes);
   return at;
 }
 

@@ -77,15 +77,8 @@ for (const [store, fill] of Object.entries(STORES)) {
     expectShares(await shownKeys(run, failingAt(30_000), { ranks: 1 }), keys);
     // Groups hold every row's key, so those are all still there to count.
     const early = await shownKeys(run, failingAt(20), { ranks: 1 });
-    assert.deepEqual(
-      early.slice(0, 2),
-      store === "groups"
-        ? [
-            ["-1", "5"],
-            ["-2", "3"],
-          ]
-        : [],
-    );
+    const singles = [1, 2, 3, 5, 6, 7].map((key) => [String(key), "1"]);
+    assert.deepEqual(early, store === "groups" ? [["-1", "5"], ["-2", "3"], ...singles] : []);
   });
 }
 

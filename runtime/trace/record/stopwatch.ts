@@ -21,8 +21,6 @@ export class Stopwatch {
   readonly isOn = new Int32Array(1);
   /** By a step's place, the rows that came to it. */
   readonly counts: Float64Array;
-  /** A hiccup in its first rows can make a fast loop seem slow, until the next review. */
-  needsLaps = false;
   private rows = 0;
   private timedRows = 0;
   private slices = 0;
@@ -42,6 +40,11 @@ export class Stopwatch {
     this.counts = new Float64Array(steps.length);
     this.micros = new Float64Array(steps.length + 1);
     this.laps = new Float64Array(steps.length + 1);
+  }
+
+  /** A hiccup in its first rows can make a fast loop seem slow, until the next review. */
+  get needsLaps(): boolean {
+    return this.every > 0;
   }
 
   beginSlice(rows: number): void {
@@ -87,7 +90,6 @@ export class Stopwatch {
       (it) => micros > it.afterMicros && micros > visits * it.microsAStep,
     );
     this.every = this.steps.length > 1 ? (schedule?.every ?? 0) : 0;
-    this.needsLaps = this.every > 0;
     this.reviewAt = 1.25 * micros;
   }
 }

@@ -27,7 +27,7 @@ function layersOf(ranks: readonly RankTrace[], run: number): Layer[] {
     const right = Math.min(COLUMNS, to * scale);
     layer.micros += micros / ranks.length;
     for (let left = from * scale, column = Math.floor(left); left < right; left = ++column)
-      layer.shares[column] += ((right < column + 1 ? right : column + 1) - left) * share;
+      layer.shares[column] += (Math.min(right, column + 1) - left) * share;
   }
   for (const { record, toRunTime, isComplete } of ranks) {
     if (!record) continue;
@@ -51,7 +51,7 @@ function lane(layers: readonly Layer[], run: number): Markup[] {
     if (micros < run / COLUMNS / 100) return [];
     let [path, level] = [`M0 ${HEIGHT}`, HEIGHT];
     for (let column = 0; column < COLUMNS; column++) {
-      const next = (HEIGHT * (1 - (tops[column] += shares[column])) + 0.5) | 0;
+      const next = Math.max(0, Math.round(HEIGHT * (1 - (tops[column] += shares[column]))));
       if (next !== level) path += `H${column}V${(level = next)}`;
     }
     return [markup`<path class="${LAYERS[at]}" d="${path}H${COLUMNS}V${HEIGHT}Z"/>`];

@@ -3,7 +3,6 @@
 import type { Route, Stage, StoreId } from "../../src/plan/plan.js";
 import type { Frame } from "../comm/frame.js";
 import type { Build } from "../execute/chain.js";
-import type { Code } from "../execute/code.js";
 import type { Context } from "../execute/context.js";
 import type { Loop } from "../execute/generate-loop.js";
 import type { Vector } from "../wire/vector.js";
@@ -21,16 +20,18 @@ export interface Balancing {
   readonly moved: number;
 }
 
-/** The keys that an operator has gathered. Each stands for one row. */
+/** The keys that an operator has gathered. */
 export interface HeldKeys {
   count(): number;
   at(index: number): unknown;
+  /** Unless each stands for one row: the rows of each, and of all. */
+  repeats?(): { readonly rows: Float64Array; readonly total: number } | undefined;
 }
 
 /** Samples the keys that one operator holds. */
 export interface KeyWatch {
-  /** For a further row of the key at `index`, which is a variable. */
-  emitRepeat(code: Code, index: string): void;
+  /** Memory in which to count rows. It may hold anything, and is the operator's until the stage ends. */
+  counters(length: number): Float64Array;
   /** Just before the operator drops its keys, with no poll between. */
   flush(): void;
 }

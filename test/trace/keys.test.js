@@ -19,6 +19,8 @@ const SPELLINGS = {
 };
 const STORES = {
   aggregate: (key) => [R.groupBy(key), R.aggregate(R.Agg.count())],
+  sum: (key) => [R.groupBy(key), R.aggregate(R.Agg.sum((n) => n))],
+  reduce: (key) => [R.groupBy(key), R.reduce((a, b) => a + b)],
   groups: (key) => [R.groupBy(key), R.mapGroups(() => 0)],
 };
 
@@ -66,7 +68,7 @@ for (const [store, fill] of Object.entries(STORES)) {
     ]);
   });
 
-  test(`a failed run has the keys that ${store} still held, unless they are too few to judge`, async () => {
+  test(`a failed run has the keys that ${store} still held`, async () => {
     const failingAt = (last) =>
       R.pipe(
         R.range(0, 1e6),
@@ -75,12 +77,24 @@ for (const [store, fill] of Object.entries(STORES)) {
       );
     const keys = upTo(30_000).map((n) => String(idOf(n, 30_000)));
     expectShares(await shownKeys(run, failingAt(30_000), { ranks: 1 }), keys);
-    // Groups hold every row's key, so those are all still there to count.
     const early = await shownKeys(run, failingAt(20), { ranks: 1 });
     const singles = [1, 2, 3, 5, 6, 7].map((key) => [String(key), "1"]);
-    assert.deepEqual(early, store === "groups" ? [["-1", "5"], ["-2", "3"], ...singles] : []);
+    assert.deepEqual(early, [["-1", "5"], ["-2", "3"], ...singles]);
   });
 }
+
+test("a few keys of an aggregate are counted exactly, however many rows they have", async () => {
+  const keyOf = (n) => (n % 1000 === 0 ? "rare" : n % 3 === 0 ? "third" : "rest");
+  const keys = upTo(90_000).map(keyOf);
+  const expected = ["rest", "third", "rare"].map((key) => [
+    `'${key}'`,
+    keys.filter((other) => other === key).length.toLocaleString("en"),
+  ]);
+  for (const fill of [STORES.aggregate, STORES.reduce]) {
+    const job = R.pipe(R.range(0, keys.length), ...fill(keyOf), R.count);
+    assert.deepEqual(await shownKeys(simulate, job, { ranks: 3 }), expected);
+  }
+});
 
 test("a join's hot key is found among the rows that look it up", async () => {
   const nameOf = (n) => (n % 2 === 0 ? "hot" : `k${n % 997}`);

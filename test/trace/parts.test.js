@@ -115,6 +115,19 @@ test("sampling finds hot keys that come late or periodically among a million oth
   assert.ok(next[1] / rows < 0.01);
 });
 
+test("asking for the keys that are still held changes nothing, and heavy ones are counted", () => {
+  const rows = Float64Array.from(upTo(5000), (key) => (key === 4000 ? 9000 : 1 + (key % 3)));
+  const total = rows.reduce((a, b) => a + b);
+  const held = { count: () => rows.length, at: (at) => at + 1, repeats: () => ({ rows, total }) };
+  const [asked, left] = [0, 1].map(() => new KeySample(0, "map", { rank: 0, size: 1 }));
+  for (const sample of [asked, left]) sample.watch(held).flush();
+  const early = asked.hotKeys();
+  for (const sample of [asked, left]) sample.unwatch();
+  assert.deepEqual([asked.hotKeys(), early], [left.hotKeys(), left.hotKeys()]);
+  assert.deepEqual(early.keys[0], ["4000", 18_000]);
+  assert.ok(Math.abs(early.rows / (2 * total) - 1) < 0.01);
+});
+
 test("keys are shown as Node shows them", () => {
   const keys = [0, -0, -7, 1e21, 0.1, NaN, "", "a b", "1", "it's", 'a"b', "a\\b", "a\nb", "é", 5n];
   const sample = new KeySample(0, "map", { rank: 0, size: 1 });

@@ -25,6 +25,8 @@ const FIRST_LIMIT = 1024;
 const MOST_TEXTS = 8192;
 const LONGEST_TEXT = 64;
 
+const isCount = ({ kind, of }: Cell): boolean => kind === "sum" && !of;
+
 /**
  * Aggregates on the rank that has the items, in a table of bounded size that is sent to the keys'
  * owners whenever it fills. Where keys hardly repeat it stops looking them up, and each row gets a
@@ -38,6 +40,8 @@ export class Combiner implements Operator {
   uncombinedFlushes = 0;
   readonly states: Array<Float64Array | unknown[]>;
   private watch: KeyWatch | undefined;
+  /** For a trace, the rows of each slot, if no cell has them. It never grows, so V8 takes it for a constant. */
+  private counts: Float64Array | undefined;
   private readonly table = new KeyTable();
   private readonly finder: SlotFinder | undefined;
   /** By cell: the shape of its states, if they are updated in place. */
@@ -92,15 +96,16 @@ export class Combiner implements Operator {
         if (changes === undefined) return code.line(`${state} = ${after};`);
         for (const key of keysOf(changes)) code.line(`${before}[${key}] = ${after}[${key}];`);
       });
-    if (this.into.key)
-      this.watch ??= code.watchKeys?.({ count: () => this.filled, at: (at) => this.keyAt(at) });
+    if (this.into.key && !this.watch) this.showKeys(code);
+    const count = this.counts && `${code.bind("counts", this.counts)}[${slot}]`;
     code.line(`${self}.rows++;`);
     code.block(`if (${slot} < ${self}.filled)`, () => {
-      this.watch?.emitRepeat(code, slot);
       update(false);
+      if (count) code.line(`${count}++;`);
     });
     code.block("else", () => {
       update(true);
+      if (count) code.line(`${count} = 1;`);
       code.line(
         `if (++${self}.filled >= ${self}.limit) { ${self}.overflow(); ${loads.join(" ")} }`,
       );
@@ -139,11 +144,9 @@ export class Combiner implements Operator {
 
   close(): void {
     const { table } = this;
-    const isAllOnes = ({ kind, of }: Cell): boolean =>
-      kind === "sum" && !of && this.rows === this.filled;
     const lanes = this.states.map((states, at) => {
       if (Array.isArray(states)) return asLane(states, this.filled, this.shapes[at]);
-      return isAllOnes(this.cells[at]) ? ones(this.filled) : states;
+      return isCount(this.cells[at]) && this.rows === this.filled ? ones(this.filled) : states;
     });
     this.shuffle.send({ keys: table.keys, lanes });
     this.watch?.flush();
@@ -156,6 +159,19 @@ export class Combiner implements Operator {
     this.finder?.forget();
     this.texts.clear();
     this.filled = this.rows = 0;
+  }
+
+  private showKeys(code: Code): void {
+    const counting = this.cells.findIndex(isCount);
+    this.watch = code.watchKeys?.({
+      count: () => this.filled,
+      at: (slot) => this.keyAt(slot),
+      repeats: () =>
+        this.rows > this.filled
+          ? { rows: this.counts ?? (this.states[counting] as Float64Array), total: this.rows }
+          : undefined,
+    });
+    if (counting < 0) this.counts = this.watch?.counters(this.capacity * OBJECT_FACTOR);
   }
 
   private keyAt(slot: number): unknown {

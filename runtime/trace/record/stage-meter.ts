@@ -188,7 +188,7 @@ export class StageMeter {
     const outer = this.emitting;
     const rows = outer.passed ?? emitCounter(code);
     code.tearDown.push(`${code.bind("counts", stopwatch.counts)}[${place}] += ${rows};`);
-    code.watchKeys = (keys) => this.keySample(step)?.watch(keys, rows === LOOP.passed);
+    code.watchKeys = (keys) => this.keySample(step)?.watch(keys);
     const lap = stopwatch.needsLaps ? lapWriter(code, stopwatch) : undefined;
     lap?.(place);
     this.emitting = { place, passed: passesAll(op) ? rows : undefined };

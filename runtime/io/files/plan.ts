@@ -94,7 +94,7 @@ export function planText(source: FileSource, ranks: number): TextPlan {
     splits: cut(stamps, source, options.splitBytes ?? defaultSplitBytes(stamps, ranks)),
     badRowsPath,
     badRowsScratch: badRowsPath && scratchBeside(badRowsPath),
-    bufferBytes: 1 << 18,
+    bufferBytes: 1 << 19,
   };
 }
 

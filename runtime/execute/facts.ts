@@ -2,6 +2,8 @@ import type { Handler } from "../../src/handler.js";
 import { isUnused, type Summary, type Use, useOfProperty } from "../../src/summary.js";
 import { literal, type Shape } from "../wire/shapes.js";
 
+const FEW_PARTS = 8;
+
 /** A dictionary column's variables: the current word, its id, all ids, and the dictionary. */
 export interface WordVariables {
   readonly word: string;
@@ -40,6 +42,12 @@ export class Facts {
   /** With fast paths off, nothing is known of any handler. */
   summaryOf(handler: Handler): Summary | undefined {
     return this.fast ? handler.summary : undefined;
+  }
+
+  /** The length of the short array literal that the handler always gives, if it does. */
+  fewPartsOf(handler: Handler): number | undefined {
+    const length = this.summaryOf(handler)?.shape;
+    return typeof length === "number" && length > 0 && length <= FEW_PARTS ? length : undefined;
   }
 
   addWord(variables: WordVariables): string {

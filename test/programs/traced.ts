@@ -7,6 +7,7 @@ import * as Trace from "rankflow/trace";
 const pipeline = R.pipe(
   R.range(0, 30_000),
   R.map((n) => (n % 10_000 === 0 ? Trace.span("rare", () => n) : n)),
+  R.flatMap((n) => [n, n + 1, n + 2]),
   R.groupBy((n) => n % 1000),
   R.aggregate(R.Agg.count()),
   R.count,

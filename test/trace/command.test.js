@@ -28,9 +28,9 @@ function checkPipeline(folder, ranks) {
   assert.deepEqual(
     report
       .rowsOf("plan")
-      .slice(1, 4)
+      .slice(1, 5)
       .map((row) => row[1]),
-    Array(3).fill("30,000"),
+    ["30,000", "30,000", "30,000", "90,000"],
   );
   assert.deepEqual(metadata.incompleteRanks, []);
 }

@@ -9,8 +9,6 @@ import type { Operator } from "../operator.js";
 
 type Emit = Operator["emit"];
 
-const MOST_UNPACKED = 8;
-
 /** A loop over the parts of an array literal, which then need not be allocated. */
 function unpacking(code: Code, parts: readonly string[], then: Emit): void {
   const at = code.fresh("at");
@@ -73,10 +71,8 @@ export function fused(
       );
     },
     flatMap(code, item) {
-      const length = code.facts.summaryOf(f)?.shape;
-      if (typeof length === "number" && length > 0 && length <= MOST_UNPACKED) {
-        return unpacking(code, code.partsOf(code.call(f, item), length), then);
-      }
+      const length = code.facts.fewPartsOf(f);
+      if (length) return unpacking(code, code.partsOf(code.call(f, item), length), then);
       const each = code.fresh("item");
       code.block(`for (const ${each} of ${code.call(f, item)})`, () => {
         then(code, each);

@@ -31,7 +31,12 @@ interface Emitting {
 /** A loop that ends early does so inside row `i`. */
 const LOOP: Emitting = { place: BETWEEN_ROWS, passed: "Math.min(i + 1, to) - from" };
 
-const passesAll = (op: Op): boolean => ["map", "index", "side"].includes(op.kind);
+/** An expression for the rows that an operator makes of `rows`, where that is known beforehand. */
+function passedBy(op: Op, rows: string, { facts }: Code): string | undefined {
+  if (["map", "index", "side"].includes(op.kind)) return rows;
+  const times = op.kind === "flatMap" && facts.fewPartsOf(op.f);
+  return times ? `${times} * (${rows})` : undefined;
+}
 
 function emitCounter(code: Code): string {
   const rows = code.fresh("rows");
@@ -191,7 +196,7 @@ export class StageMeter {
     code.watchKeys = (keys) => this.keySample(step)?.watch(keys);
     const lap = stopwatch.needsLaps ? lapWriter(code, stopwatch) : undefined;
     lap?.(place);
-    this.emitting = { place, passed: passesAll(op) ? rows : undefined };
+    this.emitting = { place, passed: passedBy(op, rows, code) };
     inner();
     this.emitting = outer;
     lap?.(outer.place);

@@ -7,7 +7,7 @@ import { displayPath, reasonOf } from "../io/files/file-errors.js";
 import { launcher } from "../launcher.js";
 import type { RunError } from "../run-error.js";
 import type { Engine } from "../tracer.js";
-import { SAME_CLOCK } from "./gather/clock.js";
+import { isoTime, SAME_CLOCK } from "./gather/clock.js";
 import { Collector } from "./gather/collector.js";
 import { type Listener, tap, tell } from "./gather/tap.js";
 import type { Failure, Trace } from "./gather/trace.js";
@@ -143,7 +143,7 @@ export class Tracing {
     const ends = ranks.map(({ record, toRunTime }) => (record ? toRunTime(record.until) : 0));
     return {
       program: programName(),
-      startedAt: this.startedAt,
+      startedAt: isoTime(this.startedAt),
       micros: ends.reduce((a, b) => Math.max(a, b), Math.ceil(ended - this.started)),
       isSimulated: this.isSimulated,
       failure: failure && { code: failure.code, message: failure.message },

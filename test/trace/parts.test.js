@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { inspect } from "node:util";
 import { test } from "uvu";
-import { alignment, withTrip } from "../../build/runtime/trace/gather/clock.js";
+import { alignment, isoTime, withTrip } from "../../build/runtime/trace/gather/clock.js";
 import { phaseFilter } from "../../build/runtime/trace/phase-filter.js";
 import { EventLog } from "../../build/runtime/trace/record/event-log.js";
 import { KeySample } from "../../build/runtime/trace/record/key-sample.js";
@@ -20,6 +20,11 @@ test("a phase filter has single phases, ranges, neighbourhoods and periods, whic
   for (const bad of ["", ",", "x", "0", "%0", "4-2", "3 -1", "1.5", "-3", "3; 4"]) {
     assert.equal(phaseFilter(bad), undefined, bad);
   }
+});
+
+test("a run's start is written as toISOString would", () => {
+  for (const date of upTo(500).map((step) => new Date(step * 7_654_321_987)))
+    assert.equal(isoTime(date), date.toISOString());
 });
 
 test("a clock that is ahead and drifts is brought to within a round trip", () => {
@@ -130,6 +135,7 @@ test("asking for the keys that are still held changes nothing, and heavy ones ar
 
 test("keys are shown as Node shows them", () => {
   const keys = [0, -0, -7, 1e21, 0.1, NaN, "", "a b", "1", "it's", 'a"b', "a\\b", "a\nb", "é", 5n];
+  keys.push("東京", "😀", "\ud83d", "\x7f", "\x9f", "\xa0", "\u2028", "`${x}`", "[a]~");
   const sample = new KeySample(0, "map", { rank: 0, size: 1 });
   for (const key of keys) sample.take(key);
   // A Map takes -0 for 0.

@@ -49,3 +49,11 @@ export function alignment({ early, late }: ClockFit): (time: number) => number {
   // Processes on one machine read the same clock, and then no estimate is better than none.
   return Math.abs(offset) <= error + 1 ? (time) => time : (time) => time - offset;
 }
+
+/** As `toISOString`, whose first call loads the time zones. */
+export function isoTime(date: Date): string {
+  const digits = (value: number, count = 2): string => String(value).padStart(count, "0");
+  const day = `${date.getUTCFullYear()}-${digits(date.getUTCMonth() + 1)}-${digits(date.getUTCDate())}`;
+  const time = `${digits(date.getUTCHours())}:${digits(date.getUTCMinutes())}:${digits(date.getUTCSeconds())}`;
+  return `${day}T${time}.${digits(date.getUTCMilliseconds(), 3)}Z`;
+}

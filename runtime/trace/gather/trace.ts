@@ -31,7 +31,8 @@ export interface Link {
 
 export interface Trace {
   readonly program: string;
-  readonly startedAt: Date;
+  /** In ISO 8601, in UTC. */
+  readonly startedAt: string;
   readonly micros: number;
   /** Whether the ranks took turns on one thread. */
   readonly isSimulated: boolean;

@@ -5,7 +5,8 @@ import { shortened } from "./user-events.js";
 const MOST_TRACKED = 2048;
 const MOST_REPORTED = 40;
 const KEY_LENGTH = 120;
-const PLAIN_TEXT = /^[\w .,:/@-]{0,100}$/;
+/** With no control, single quote, backslash or surrogate. */
+const PLAIN_TEXT = /^[ -&(-[\]-~\xa0-\ud7ff]{0,100}$/;
 
 function show(key: unknown): string {
   // As `inspect` would, whose first call takes a millisecond.

@@ -53,7 +53,7 @@ ${all.map(([value, label]) => markup`<p><b>${value}</b><small>${label}</small></
 
 export function reportPage(summary: Summary, findings: readonly Finding[]): string {
   const { program, startedAt } = summary.trace;
-  const when = `${startedAt.toISOString().slice(0, 19).replace("T", " ")} UTC`;
+  const when = `${startedAt.slice(0, 19).replace("T", " ")} UTC`;
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">

@@ -40,7 +40,10 @@ export class Combiner implements Operator {
   uncombinedFlushes = 0;
   readonly states: Array<Float64Array | unknown[]>;
   private watch: KeyWatch | undefined;
-  /** For a trace, the rows of each slot, if no cell has them. It never grows, so V8 takes it for a constant. */
+  /**
+   * For a trace, the rows of each slot, if no cell has them. A free slot has 1, so that only repeats
+   * cost the loop anything. It never grows, so V8 takes it for a constant.
+   */
   private counts: Float64Array | undefined;
   private readonly table = new KeyTable();
   private readonly finder: SlotFinder | undefined;
@@ -97,15 +100,13 @@ export class Combiner implements Operator {
         for (const key of keysOf(changes)) code.line(`${before}[${key}] = ${after}[${key}];`);
       });
     if (this.into.key && !this.watch) this.showKeys(code);
-    const count = this.counts && `${code.bind("counts", this.counts)}[${slot}]`;
     code.line(`${self}.rows++;`);
     code.block(`if (${slot} < ${self}.filled)`, () => {
       update(false);
-      if (count) code.line(`${count}++;`);
+      if (this.counts) code.line(`${code.bind("counts", this.counts)}[${slot}]++;`);
     });
     code.block("else", () => {
       update(true);
-      if (count) code.line(`${count} = 1;`);
       code.line(
         `if (++${self}.filled >= ${self}.limit) { ${self}.overflow(); ${loads.join(" ")} }`,
       );
@@ -150,6 +151,7 @@ export class Combiner implements Operator {
     });
     this.shuffle.send({ keys: table.keys, lanes });
     this.watch?.flush();
+    this.counts?.fill(1, 0, this.filled);
     if (this.uncombinedFlushes > 0) table.keys.clear();
     else table.clear();
     // Records of numbers weigh little, and a long array that grew again would get fresh pages.
@@ -171,7 +173,8 @@ export class Combiner implements Operator {
           ? { rows: this.counts ?? (this.states[counting] as Float64Array), total: this.rows }
           : undefined,
     });
-    if (counting < 0) this.counts = this.watch?.counters(this.capacity * OBJECT_FACTOR);
+    if (counting >= 0) return;
+    this.counts = this.watch?.counters(this.capacity * OBJECT_FACTOR).fill(1, 0, this.limit);
   }
 
   private keyAt(slot: number): unknown {
@@ -180,6 +183,7 @@ export class Combiner implements Operator {
   }
 
   private widen(limit: number): void {
+    this.counts?.fill(1, this.limit, limit);
     this.limit = limit;
     this.states.forEach((states, at) => {
       if (!Array.isArray(states) && states.length < limit)

@@ -67,6 +67,21 @@ function removeTrace(folder: string, listed = listedIn(folder)): boolean {
   return true;
 }
 
+/** Gives the file's stamp. */
+function create(path: string, text: string): string {
+  fs.mkdirSync(dirname(path), { recursive: true });
+  const file = fs.openSync(path, "wx");
+  try {
+    fs.writeFileSync(file, text);
+  } catch (error) {
+    fs.unlinkSync(path);
+    throw error;
+  } finally {
+    fs.closeSync(file);
+  }
+  return stampOf(statOf(path)!);
+}
+
 function takeOver({ RunError }: Engine, directory: string): void {
   const listed = listedIn(directory);
   const stranger = strangerIn(directory, listed);
@@ -115,20 +130,12 @@ export class TraceFolder {
     if (this.isWritten) removeTrace(this.path);
     while (!this.claim()) this.path = this.nextPlace();
     this.isWritten = true;
-    for (const [name, contents] of files) {
-      const path = join(this.path, name);
-      const text = contents();
-      fs.mkdirSync(dirname(path), { recursive: true });
-      const file = fs.openSync(path, "wx");
-      try {
-        fs.writeFileSync(file, text);
-      } catch (error) {
-        fs.unlinkSync(path);
-        throw error;
-      } finally {
-        fs.closeSync(file);
-      }
-      fs.appendFileSync(join(this.path, MANIFEST), `${name} ${stampOf(fs.statSync(path))}\n`);
+    const manifest = fs.openSync(join(this.path, MANIFEST), "a");
+    try {
+      for (const [name, contents] of files)
+        fs.writeFileSync(manifest, `${name} ${create(join(this.path, name), contents())}\n`);
+    } finally {
+      fs.closeSync(manifest);
     }
     return this.path;
   }

@@ -111,7 +111,7 @@ export class RankCollection<I extends Index = Index, State = unknown>
   forAll(each: (state: State, index: I) => void): Promise<void> {
     expect("forAll", "the argument", each, aFunction);
     return this.settled("forAll", () => {
-      this.forResidents((resident) => this.residents.run(resident, "forAll", each, []));
+      this.host.dispatcher.exclusively(() => this.residents.runAll("forAll", each));
       return this.host.barrier();
     });
   }
@@ -195,7 +195,7 @@ export class RankCollection<I extends Index = Index, State = unknown>
 
   protected localClear(): void {
     this.residents.byId.clear();
-    this.router.reanchor();
+    this.router.clear();
   }
 
   protected insert([index, state]: readonly [I, State]): void {

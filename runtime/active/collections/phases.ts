@@ -1,10 +1,10 @@
 // The end of a phase: weigh the elements of all collections, let a balancer deal them out, make its
 // moves if they pay, and anchor every element where it then is.
 import { RunError } from "../../run-error.js";
-import type { PhaseOptions, PhaseReport } from "../api/collections.js";
+import type { Balancer, PhaseOptions, PhaseReport } from "../api/collections.js";
 import type { Host } from "../host.js";
 import { misuse } from "../misuse.js";
-import { centrally, usersPlacer } from "./balancers/central.js";
+import { centrally, type Placer, usersPlacer } from "./balancers/central.js";
 import { gossip } from "./balancers/gossip.js";
 import { greedy } from "./balancers/greedy.js";
 import { loadOf, type Piece, TOLERANCE } from "./balancers/piece.js";
@@ -13,16 +13,16 @@ import type { RankCollection } from "./collection.js";
 import { Kind } from "./letter.js";
 import { type PhaseTerms, termsOf, wordsFor } from "./phase-options.js";
 import { Recorder } from "./recorder.js";
-import { estimateBytes } from "./state-size.js";
+import { type Weighable, Weighing } from "./weighing.js";
 
 /** What phases need of a collection, whatever its types. */
-type Member = Pick<
-  RankCollection,
-  "name" | "space" | "residents" | "router" | "loadOf" | "pause" | "resume"
->;
+type Member = Weighable & Pick<RankCollection, "space" | "router" | "pause" | "resume">;
 
-/** What a move takes besides its bytes: the request, packing and unpacking, and the notices. */
-const SECONDS_A_MOVE = 20e-6;
+/** One rank's pieces before and after a deal. */
+interface Hands {
+  readonly own: readonly Piece[];
+  readonly hand: readonly Piece[];
+}
 
 const costOf = (pieces: readonly Piece[]): number => pieces.reduce((sum, p) => sum + p.cost, 0);
 
@@ -74,23 +74,27 @@ export class Phases {
     for (const member of members) member.pause();
     await host.barrier();
 
-    const own = members.flatMap((member) => this.weigh(member, terms));
-    const largest = own.reduce((most, { load }) => Math.max(most, load), 0);
-    const [total, before, longest] = await this.tally(loadOf(own), loadOf(own), largest);
-    const meanLoad = total / host.comm.size;
-    const dealt = await this.deal(own, terms, Math.max(meanLoad, longest), before);
-    const hand = dealt ?? own;
+    const { rank, size } = host.comm;
+    const weighing = host.dispatcher.exclusively(() => new Weighing(members, rank, terms));
+    const recorded = terms.record ? weighing.all() : [];
+    const [total, before, longest] = await this.tally(
+      weighing.total,
+      weighing.total,
+      weighing.largest,
+    );
+    const meanLoad = total / size;
+    const dealt = await this.deal(weighing, terms, Math.max(meanLoad, longest), before);
+    const { own = [], hand = [] } = dealt ?? {};
 
-    const isGuest = (piece: Piece): boolean => piece.rank !== host.comm.rank;
-    const guests = hand.filter(isGuest);
-    const kept = hand.filter((piece) => !isGuest(piece));
+    const guests = hand.filter((piece) => piece.rank !== rank);
+    const kept = hand.filter((piece) => piece.rank === rank);
     const effort = costOf(guests) + costOf(own) - costOf(kept);
     const [moves, after, cost] = dealt
       ? await this.tally(guests.length, loadOf(hand), effort)
       : [0, before, 0];
     const pays = moves > 0 && (terms.force || (before - after) * terms.horizon > cost);
     if (pays) await this.fetch(guests);
-    if (terms.record) await this.record(terms.record, own, pays ? guests : []);
+    if (terms.record) await this.record(terms.record, recorded, pays ? guests : []);
 
     for (const { router } of members) router.announce();
     await host.barrier();
@@ -101,8 +105,8 @@ export class Phases {
     }
     this.number++;
     if (terms.balancer !== "none") {
-      const [now, left] = pays ? [hand, own.length - kept.length] : [own, 0];
-      const loads = { before: loadOf(own), after: loadOf(now) };
+      const [now, left] = pays ? [loadOf(hand), own.length - kept.length] : [weighing.total, 0];
+      const loads = { before: weighing.total, after: now };
       host.comm.trace?.balanced({ balancer: terms.strategy, ...loads, moved: left });
     }
     host.comm.trace?.nextPhase();
@@ -117,21 +121,6 @@ export class Phases {
     };
   }
 
-  private weigh(member: Member, terms: PhaseTerms): Piece[] {
-    const { rank } = this.host.comm;
-    const showsSizes = typeof terms.balancer === "function" || terms.record !== undefined;
-    return this.host.dispatcher.exclusively(() =>
-      Array.from(member.residents.byId.values(), (resident) => {
-        const load = member.loadOf(resident);
-        const mayMove = terms.balancer !== "none" && load * terms.horizon > SECONDS_A_MOVE;
-        const bytes = showsSizes || mayMove ? estimateBytes(resident.state) : 0;
-        const cost = SECONDS_A_MOVE + bytes / terms.bytesPerSecond;
-        const pinned = load * terms.horizon <= (terms.force ? 0 : cost);
-        return { collection: member.name, index: resident.index, rank, load, bytes, cost, pinned };
-      }),
-    );
-  }
-
   /** Over all ranks: the sum of the first, and the greatest of each other. */
   private tally(...figures: number[]): Promise<number[]> {
     return this.host
@@ -142,37 +131,35 @@ export class Phases {
   }
 
   /**
-   * The pieces that this rank should have, or nothing if every rank knows that none is to move.
-   * No rank's load can be brought below `goal`.
+   * Nothing if every rank knows that no element is to move. No rank's load can be brought below `goal`.
    */
-  private deal(
-    own: Piece[],
+  private async deal(
+    weighing: Weighing,
     { balancer }: PhaseTerms,
     goal: number,
     heaviest: number,
-  ): Promise<Piece[]> | undefined {
-    const { host, number, replays } = this;
-    const { size } = host.comm;
-    if (typeof balancer === "function") {
-      return centrally(host, own, usersPlacer(host, balancer, number));
-    }
-    if (typeof balancer === "object") {
-      const path = balancer.replay;
-      return centrally(host, own, (pieces) => {
-        if (!replays.has(path)) replays.set(path, new Replay(path, size));
-        return replays.get(path)!.placerFor(number)(pieces);
-      });
-    }
-    if (balancer === "none" || heaviest <= goal * TOLERANCE) return undefined;
-    // Under a hot spot most elements are not worth moving, so they take part as one.
-    const fixed = own.filter(({ pinned }) => pinned);
-    const pieces = own.filter(({ pinned }) => !pinned);
-    if (fixed.length > 0) pieces.push({ ...fixed[0], load: loadOf(fixed) });
+  ): Promise<Hands | undefined> {
+    const isOurs = typeof balancer === "string";
+    if (balancer === "none" || (isOurs && heaviest <= goal * TOLERANCE)) return undefined;
+    const { host, number } = this;
+    const own = isOurs ? weighing.lumped() : weighing.all();
     const dealing =
       balancer === "gossip"
-        ? gossip(host, pieces, goal, number)
-        : centrally(host, pieces, (all) => greedy(all, size, goal));
-    return dealing.then((hand) => fixed.concat(hand.filter(({ pinned }) => !pinned)));
+        ? gossip(host, own, goal, number)
+        : centrally(host, own, this.placerOf(balancer, goal));
+    return { own, hand: await dealing };
+  }
+
+  private placerOf(balancer: Exclude<Balancer, "none" | "gossip">, goal: number): Placer {
+    const { host, number, replays } = this;
+    const { size } = host.comm;
+    if (balancer === "greedy") return (pieces) => greedy(pieces, size, goal);
+    if (typeof balancer === "function") return usersPlacer(host, balancer, number);
+    const path = balancer.replay;
+    return (pieces) => {
+      if (!replays.has(path)) replays.set(path, new Replay(path, size));
+      return replays.get(path)!.placerFor(number)(pieces);
+    };
   }
 
   private fetch(guests: readonly Piece[]): Promise<void> {
@@ -183,7 +170,7 @@ export class Phases {
     return this.host.barrier();
   }
 
-  private async record(folder: string, own: Piece[], arrived: Piece[]): Promise<void> {
+  private async record(folder: string, own: Piece[], arrived: readonly Piece[]): Promise<void> {
     const { host, recorders } = this;
     const { rank, size } = host.comm;
     const here = arrived.map(({ collection, index }) => ({ collection, index, to: rank }));

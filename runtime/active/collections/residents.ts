@@ -24,6 +24,7 @@ export interface Resident {
 
 /** Stands in for the clock where a run has to repeat exactly. */
 const UNTIMED_MS = 1;
+const NO_VALUES: readonly unknown[] = [];
 
 export class Residents {
   readonly byId = new Map<number, Resident>();
@@ -83,6 +84,11 @@ export class Residents {
     const result = this.read(resident, role, code, values);
     resident.milliseconds += this.isTimed ? performance.now() - started : UNTIMED_MS;
     return result;
+  }
+
+  /** No element may come or go meanwhile. */
+  runAll(role: string, code: unknown): void {
+    for (const resident of this.byId.values()) this.run(resident, role, code, NO_VALUES);
   }
 
   /** As `run`, at no charge. */

@@ -15,6 +15,7 @@ import { type Key, showIndex, type Space } from "./space.js";
 /** What an anchor knows of an element. */
 interface Tether {
   readonly id: number;
+  readonly key: Key;
   /** Where the element will be for the next letter, and that letter's number. */
   rank: number;
   turn: number;
@@ -88,27 +89,36 @@ export class Router {
 
   /** Makes this rank the anchor of an element that is here. */
   anchor({ id, key, turn }: Resident): void {
-    this.tethers.set(key, { id, rank: this.rank, turn, writers: undefined });
+    this.tethers.set(key, { id, key, rank: this.rank, turn, writers: undefined });
   }
 
   /** With no letter in flight: tells the ranks that should know where each element now is. */
   announce(): void {
-    for (const [key, { rank, writers }] of this.tethers) {
-      if (rank === this.rank && !this.routes.has(key)) continue;
-      const home = this.space.homeOf(key);
-      if (rank === home) continue;
-      for (const to of new Set(writers).add(home).add(this.rank).add(rank)) {
-        this.host.post.send(to, this.notices, undefined, [key, rank]);
-      }
+    const { routes } = this;
+    for (const tether of this.tethers.values()) {
+      if (tether.rank !== this.rank || routes.has(tether.key)) this.announceOne(tether);
     }
   }
 
   /** Once every announcement has arrived: anchors each element where it is. */
   reanchor(): void {
+    const { tethers, residents } = this;
     this.routes = this.nextRoutes;
     this.nextRoutes = new Map();
+    for (const tether of tethers.values()) {
+      if (tether.rank === this.rank) tether.writers = undefined;
+      else tethers.delete(tether.key);
+    }
+    if (tethers.size === residents.byId.size) return;
+    for (const resident of residents.byId.values()) {
+      if (!tethers.has(resident.key)) this.anchor(resident);
+    }
+  }
+
+  /** With no letter in flight, and no element left on any rank. */
+  clear(): void {
+    this.routes.clear();
     this.tethers.clear();
-    for (const resident of this.residents.byId.values()) this.anchor(resident);
   }
 
   /** In words, a letter that waits here for an element to be inserted. */
@@ -118,6 +128,15 @@ export class Router {
       return `rank ${letter.origin}'s ${roles[letter.kind]} for ${element}, which does not exist`;
     }
     return undefined;
+  }
+
+  private announceOne({ key, rank, writers }: Tether): void {
+    const home = this.space.homeOf(key);
+    if (rank === home) return;
+    this.nextRoutes.set(key, rank);
+    for (const to of (writers ?? new Set<number>()).add(home).add(rank)) {
+      if (to !== this.rank) this.host.post.send(to, this.notices, undefined, [key, rank]);
+    }
   }
 
   private firstStop(key: Key): number {

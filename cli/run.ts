@@ -5,6 +5,7 @@ import { ROUTINGS } from "../runtime/transport/routes.js";
 import { defineCommand } from "./command.js";
 import { aCount, aSize, oneOf } from "./flags.js";
 import { progressReporter } from "./progress.js";
+import { scavengeAlone } from "./scavenging.js";
 import { startScript } from "./script.js";
 import { traceFlags, traceRequest } from "./trace-flags.js";
 
@@ -21,6 +22,7 @@ export const run = defineCommand({
   },
   async act({ ranks, memory, routing, ...flags }, operands) {
     launcher.trace = await traceRequest(flags);
+    launcher.onWork = scavengeAlone;
     const launch = detectLaunch();
     const cluster = launch && (await import("./cluster.js"));
     if (launch && launch.rank !== 0) return cluster!.serveCluster(launch);

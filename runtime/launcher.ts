@@ -38,6 +38,8 @@ export interface Launcher {
   trace?: { directory?: string; phases?: string; maxEvents?: number; stats?: boolean };
   /** In the command's cache, if it has one. */
   bytecodeFolder?: () => string | undefined;
+  /** Called as a rank in this thread starts work, with the ranks on its machine. Its result is called at the end. */
+  onWork?: (ranksHere: number) => (() => void) | undefined;
   /** Called often while a run works, and with `undefined` when it ends. */
   onProgress?: (progress: Progress | undefined) => void;
   /** Print each plan, read and write nothing, and give the script the result of an empty input. */

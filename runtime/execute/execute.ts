@@ -1,6 +1,7 @@
 import { type Loop, type Spmd, type Stage, type StoreId, storesOf } from "../../src/plan/plan.js";
 import { broadcast, gather } from "../comm/collectives.js";
 import type { Comm } from "../comm/comm.js";
+import { launcher } from "../launcher.js";
 import { defaultMemoryBytes } from "../spill/budget.js";
 import { Memory } from "../spill/memory.js";
 import { spansHosts } from "../transport/routes.js";
@@ -75,13 +76,19 @@ export async function execute(
   const memory = new Memory(orders.memoryBytes ?? defaultMemoryBytes(ranksHere));
   const state = { memory, pace: () => comm.pace(), stores: new Map(), reports: new Map() };
   const context: Context = { ...orders, ...hooks, comm, ...state };
+  let stopWork = comm.transport.shared ? undefined : launcher.onWork?.(ranksHere);
+  const release = (): void => {
+    memory.close();
+    stopWork?.();
+    stopWork = undefined;
+  };
   // When the run fails, this rank may be awaiting a handler that never settles.
-  const unwatch = comm.onFailure(() => memory.close());
+  const unwatch = comm.onFailure(release);
   try {
     await runStages(context, orders.plan.stages);
   } finally {
     unwatch();
-    memory.close();
+    release();
   }
   await beforeLeaving?.();
   const sources = [...orders.inputs.keys()];

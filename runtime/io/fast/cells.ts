@@ -19,7 +19,8 @@ const WIDE = 128;
 /** As in ../scanners/numbers.as. With `always`, also in a cell like 1,234. */
 export const Marks = { ".": 1, ",": 2, "always.": 5, "always,": 10 } as const;
 
-const MOST_ROWS = 16_384;
+/** An array of 16,384 values is a large object to V8, which gets new pages each time. */
+const MOST_ROWS = 16_000;
 /** The scanner of lines may go past what it was asked for, by two blocks of text at most. */
 const EXTRA_ROWS = 128;
 const CELL_BYTES = 8;

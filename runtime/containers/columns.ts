@@ -37,12 +37,15 @@ export function prefetch(lane: Int32Array, indices: Int32Array, from: number, to
 
 const LINE_BYTES = 64;
 
+function lineBits(bytes: Uint8Array): number {
+  let bits = 0;
+  for (let at = 0; at < bytes.length; at += LINE_BYTES) bits ^= bytes[at];
+  return bits;
+}
+
 /** Brings a whole array into the cache, in order, which is far cheaper than line by line at random. */
 export function warm({ buffer, byteOffset, byteLength }: Typed): void {
-  const bytes = new Uint8Array(buffer, byteOffset, byteLength);
-  let bits = 0;
-  for (let at = 0; at < byteLength; at += LINE_BYTES) bits ^= bytes[at];
-  keepLoads(bits);
+  keepLoads(lineBits(new Uint8Array(buffer, byteOffset, byteLength)));
 }
 
 // A long loop gets a function to itself. V8 compiles a function in the middle of its first loop,

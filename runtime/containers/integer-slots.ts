@@ -1,6 +1,5 @@
 // A `KeyTable` for 32-bit integers alone, in two thirds of the time. V8 treats arrays that a closure
 // keeps as constants, so there is one of it in a thread, for work that does not pause.
-import { KeyList } from "./key-list.js";
 
 export const MOST_AT_ONCE = 4096;
 const LEAST_BITS = 8;
@@ -13,7 +12,8 @@ export interface IntegerSlots {
   size(): number;
   /** The slots of up to `MOST_AT_ONCE` keys, until the next call. Undefined if it has no room. */
   add(codes: Int32Array): Int32Array | undefined;
-  keys(): KeyList;
+  /** By slot, until it is cleared. */
+  keys(): Int32Array;
 }
 
 function create(): IntegerSlots {
@@ -70,7 +70,7 @@ function create(): IntegerSlots {
       enter(codes);
       return batch;
     },
-    keys: () => KeyList.ofIntegers(keys.slice(1, size + 1)),
+    keys: () => keys.subarray(1, size + 1),
   };
 }
 

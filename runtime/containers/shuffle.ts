@@ -55,7 +55,7 @@ export class Shuffle {
   }
 
   /** Copies the chosen rows into a parcel that the receiver understands. */
-  seal({ keys, lanes }: KeyedRows, indices: Int32Array): Parcel {
+  seal({ keys, lanes }: KeyedRows, indices: Int32Array, isLent = false): Parcel {
     const { wire } = this.comm;
     const room = wire.room();
     const picked = [
@@ -63,7 +63,7 @@ export class Shuffle {
       ...lanes.map((lane) => pick(lane, indices, room)),
     ];
     const most = this.options.partitions && lanes.every(isNumeric) ? Infinity : undefined;
-    return this.frame.learn(indices.length, wire.seal(picked), most);
+    return this.frame.learn(indices.length, isLent ? wire.lend(picked) : wire.seal(picked), most);
   }
 
   send(rows: KeyedRows, tag = 0): void {
@@ -84,9 +84,10 @@ export class Shuffle {
 
   /** Sends the chosen rows to one rank, whoever owns them. */
   sendTo(to: number, rows: KeyedRows, indices: Int32Array, tag: number): void {
+    const isCopied = this.comm.transport.copiesFrames === true && to !== this.comm.rank;
     for (let from = 0; from < indices.length;) {
       const some = indices.subarray(from, from + this.frame.rows);
-      this.channel.send(to, this.seal(rows, some), tag);
+      this.channel.send(to, this.seal(rows, some, isCopied), tag);
       from += some.length;
     }
   }

@@ -30,6 +30,7 @@ export function makeSeats(size: number): Seat[] {
 export class ThreadTransport implements Transport {
   readonly rank: number;
   readonly size: number;
+  readonly copiesFrames = true;
   readonly turn = timedTurns();
   private readonly peers: MessagePort[];
   private readonly bell: number;

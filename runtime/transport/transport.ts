@@ -6,6 +6,8 @@ export interface Transport {
   readonly size: number;
   /** Absent on threads. */
   readonly layout?: Layout;
+  /** Whether `send` is done with a frame's buffer when it returns, so that it may be used again. */
+  readonly copiesFrames?: boolean;
   /**
    * Never waits, and is never called with this rank. The frame and its buffer are given up.
    * An `urgent` frame depends on no third rank, and may overtake earlier ones.

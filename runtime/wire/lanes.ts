@@ -256,13 +256,14 @@ export interface LaneOptions {
 }
 
 /**
- * The result owns its buffer. A typed lane arrives as the same type. With `briefly`, a lane of a few
+ * The result starts the buffer that `allocate` gave. A typed lane arrives as the same type. With `briefly`, a lane of a few
  * plain values is written into the header, which is quicker than making columns of them.
  */
 export function packLanes(
   lanes: readonly Vector[],
   options: LaneOptions,
   briefly = false,
+  allocate: (length: number) => Buffer = Buffer.allocUnsafeSlow,
 ): Uint8Array {
   const writer = new Writer(options.classes);
   const layouts = lanes.map((lane): Layout => {
@@ -273,7 +274,7 @@ export function packLanes(
   const header = JSON.stringify(layouts);
   const headerBytes = Buffer.byteLength(header);
   let at = options.reserve + aligned(4 + headerBytes);
-  const bytes = Buffer.allocUnsafeSlow(
+  const bytes = allocate(
     writer.segments.reduce((sum, segment) => sum + aligned(segment.byteLength), at),
   );
   bytes.writeUInt32LE(headerBytes, options.reserve);
@@ -282,7 +283,7 @@ export function packLanes(
     bytes.set(new Uint8Array(buffer, byteOffset, byteLength), at);
     at += aligned(byteLength);
   }
-  return new Uint8Array(bytes.buffer);
+  return new Uint8Array(bytes.buffer, 0, bytes.length);
 }
 
 /**

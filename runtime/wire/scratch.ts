@@ -44,3 +44,18 @@ export function scratch(): Room {
   used = 0;
   return reused;
 }
+
+const LEAST_LENT_BYTES = 2 ** 12;
+/** A copy of a frame takes the rest of its buffer along, so that is at most one part in this many. */
+const SLACK_DIVISOR = 16;
+
+let lent = new ArrayBuffer(0);
+
+/** For a frame that is copied at once: it lasts until the next call. A shuffle's are of about one size. */
+export function lentBytes(length: number): Buffer {
+  if (length < LEAST_LENT_BYTES || length > BYTES) return Buffer.allocUnsafeSlow(length);
+  const slack = lent.byteLength - length;
+  if (slack < 0 || slack > length / SLACK_DIVISOR)
+    lent = Buffer.allocUnsafeSlow(Math.floor(length + length / SLACK_DIVISOR / 2)).buffer;
+  return Buffer.from(lent, 0, length);
+}

@@ -1,7 +1,7 @@
 import { ITEM_BYTES } from "../../src/plan/graph.js";
 import { HEADER_BYTES } from "./header.js";
 import { packLanes, unpackLanes } from "./lanes.js";
-import { fresh, type Room, scratch } from "./scratch.js";
+import { fresh, lentBytes, type Room, scratch } from "./scratch.js";
 import type { ClassTable } from "./values.js";
 import { type Lane, valuesOf, type Vector } from "./vector.js";
 
@@ -33,6 +33,11 @@ export class Wire {
   /** The caller gives the lanes up. `briefly` is for those that mostly hold one small value. */
   seal(lanes: readonly Vector[], briefly = false): Parcel {
     return this.options.packs ? packLanes(lanes, this.options, briefly) : lanes;
+  }
+
+  /** As `seal`, for a parcel that is copied before another is lent. */
+  lend(lanes: readonly Vector[]): Parcel {
+    return this.options.packs ? packLanes(lanes, this.options, false, lentBytes) : lanes;
   }
 
   open(parcel: Parcel): readonly Lane[] {

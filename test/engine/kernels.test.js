@@ -60,13 +60,13 @@ test("integers are numbered as they come, until there is no room", () => {
       const expected = batch.map((key) => seen.get(key) ?? seen.set(key, seen.size).get(key));
       assert.deepEqual([...table.add(Int32Array.from(batch)).subarray(0, batch.length)], expected);
     }
-    assert.deepEqual([...table.keys().codes], [...seen.keys()]);
+    assert.deepEqual([...table.keys()], [...seen.keys()]);
   });
   const table = integerSlots();
   let count = 0;
   while (table.add(indicesFrom(count, count + 4096).map((key) => key << 12))) count += 4096;
   assert.ok(count > 300_000);
-  assert.ok(table.keys().codes.every((key, at) => key === at << 12));
+  assert.ok(table.keys().every((key, at) => key === at << 12));
 });
 
 test("a large table of integers gives the slots that a Map does, also once it has other keys", () => {

@@ -1,6 +1,6 @@
 import type { Into, Store } from "../../../src/plan/plan.js";
 import { Overflow } from "../../spill/overflow.js";
-import { copyOf, type Vector, zip } from "../../wire/vector.js";
+import { between, type Vector, zip } from "../../wire/vector.js";
 import { type Aggregation, aggregationOf } from "../aggregators/cells.js";
 import type { Context } from "../context.js";
 import type { Operator } from "../operator.js";
@@ -75,13 +75,12 @@ export class AggregateStore implements LocalStore {
   }
 
   private *resultsIn(all: States): Generator<Vector> {
+    const unread = this.spec.keysUnread ? new Int32Array(SCAN_ITEMS) : undefined;
     for (const { keys: list, states } of all.merged()) {
       for (let from = 0; from < list.length; from += SCAN_ITEMS) {
         const to = Math.min(list.length, from + SCAN_ITEMS);
-        const keys = this.spec.keysUnread
-          ? new Int32Array(to - from)
-          : keysIn(list, from, to, this.spec.keyNames);
-        const lanes = states.map((lane) => copyOf(lane, from, to));
+        const keys = unread?.subarray(0, to - from) ?? keysIn(list, from, to, this.spec.keyNames);
+        const lanes = states.map((lane) => between(lane, from, to));
         yield zip(keys, this.aggregation.read(lanes, to - from));
       }
     }

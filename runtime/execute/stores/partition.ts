@@ -1,6 +1,6 @@
 import { grownWith, warm } from "../../containers/columns.js";
 import { integerSlots, MOST_AT_ONCE } from "../../containers/integer-slots.js";
-import type { KeyList } from "../../containers/key-list.js";
+import { KeyList } from "../../containers/key-list.js";
 import { KeyTable } from "../../containers/key-table.js";
 import { arrayOf, between, type Lane, valuesOf, type Vector } from "../../wire/vector.js";
 import { type Cell, identities, type NumberCell, type StateCell } from "../aggregators/cells.js";
@@ -51,6 +51,7 @@ function mergeStates(
   }
 }
 
+const NO_INTEGERS: Int32Array = new Int32Array(0);
 let scratch = new Int32Array(256);
 
 /** A share of the keys that a rank owns, and their states. */
@@ -59,6 +60,8 @@ export class Partition implements Merged {
   /** What has arrived and is not merged yet. */
   readonly waiting: Partials[] = [];
   private readonly own: Array<Float64Array | RecordStates | unknown[]>;
+  /** The keys of the latest refill with integers. */
+  private integers = NO_INTEGERS;
 
   constructor(private readonly cells: readonly Cell[]) {
     this.own = cells.map((cell) =>
@@ -114,7 +117,10 @@ export class Partition implements Merged {
         this.mergeLanes(slots, table.size(), lanes, from, count);
       }
     }
-    return table.keys();
+    const keys = table.keys();
+    if (this.integers.length < keys.length) this.integers = new Int32Array(2 * keys.length);
+    this.integers.set(keys);
+    return KeyList.ofIntegers(this.integers.subarray(0, keys.length));
   }
 
   private merge({ keys, lanes, from, to }: Partials): void {

@@ -2,7 +2,7 @@
 import type { Use } from "../../../src/summary.js";
 import { batchOf, type Batch } from "../batch.js";
 import { Cells, Workspace } from "../fast/cells.js";
-import { INPUT_BYTES, type Machines } from "../fast/machine.js";
+import type { Machines } from "../fast/machine.js";
 import { recordBuilder, type RecordBuilder } from "../fast/records.js";
 import { RowScanner } from "../fast/row-scanner.js";
 import { testOf } from "../fast/scalars.js";
@@ -15,9 +15,10 @@ import type { Layout } from "./layout.js";
 import type { FileStyles } from "./styles.js";
 
 const TABLE_BYTES = 44;
-/** Room for a mark and a row's end at every byte. Little of it is ever touched. */
-const MARKS_BYTES = 4 * (INPUT_BYTES + 256);
+/** Room for a row's end at every byte of a stretch. */
 const ENDS_BYTES = 1 << 14;
+/** `FULL_MARKS_BYTES` of ../scanners/csv.as, and one more stretch. */
+const MARKS_BYTES = (1 << 20) + ENDS_BYTES;
 /** Files with other headers need other scanners when there is no codec. This many are kept. */
 const SCANNERS_KEPT = 4;
 const SPACE = 0x20;

@@ -52,8 +52,9 @@ const PADDING = 128;
 /** Below this lie the scanners' constants. */
 const INPUT = PAGE_BYTES;
 const SCRATCH = INPUT + INPUT_BYTES + PADDING;
-const JOINED = SCRATCH + INPUT_BYTES + PADDING;
-const FREE = JOINED + 3 * INPUT_BYTES + PADDING;
+const FREE = SCRATCH + INPUT_BYTES + PADDING;
+/** The spare bytes that `joinedValues` takes. An escape is up to three times as long as its character. */
+export const JOINED_BYTES = 3 * INPUT_BYTES + PADDING;
 /** V8 copies a substring that is shorter than this, and keeps the whole string for a longer one. */
 const COPIED_SUBSTRING = 13;
 const STRETCH_BYTES = 256;
@@ -68,6 +69,7 @@ export class Machine {
   from = INPUT;
   end = INPUT;
   private free = FREE;
+  private joined: number | undefined;
   private version = -1;
   /** The part of the window that is loaded. */
   private windowStart = 0;
@@ -89,6 +91,7 @@ export class Machine {
   /** Frees all that was allocated, and tells whether that leaves this much to spare. */
   reset(spareBytes: number): boolean {
     this.free = FREE;
+    this.joined = undefined;
     this.version = -1;
     return FREE + spareBytes + PAGE_BYTES <= this.bytes.length;
   }
@@ -156,7 +159,8 @@ export class Machine {
 
   /** The cells that are JSON arrays or objects, as the text of one array. */
   joinedValues(cells: number, count: number): string {
-    return this.bytes.toString("latin1", JOINED, this.scanners.joinValues(cells, count, JOINED));
+    const into = (this.joined ??= this.allocate(JOINED_BYTES - 32));
+    return this.bytes.toString("latin1", into, this.scanners.joinValues(cells, count, into));
   }
 
   text(start: number, length: number): string {

@@ -2,7 +2,7 @@
 import type { Use } from "../../../src/summary.js";
 import { batchOf, type Batch } from "../batch.js";
 import { Cells, Workspace } from "../fast/cells.js";
-import type { Machines } from "../fast/machine.js";
+import { JOINED_BYTES, type Machines } from "../fast/machine.js";
 import { recordBuilder } from "../fast/records.js";
 import { RowScanner } from "../fast/row-scanner.js";
 import { REFUSED } from "../fast/scalars.js";
@@ -84,7 +84,7 @@ function inWhole(shape: Shape | undefined): Program {
 }
 
 function start(machines: Machines, program: Program): FastPath | string {
-  const otherBytes = bytesFor(program.expectation) + bytesFor(ANYTHING);
+  const otherBytes = bytesFor(program.expectation) + bytesFor(ANYTHING) + JOINED_BYTES;
   const workspace = Workspace.start(machines, program.slots, program.textSlots, otherBytes);
   if (typeof workspace === "string") return workspace;
   const { machine } = workspace;

@@ -20,7 +20,7 @@ import { CR, LF, SPACE, bitsOf, bitsOfEither, isLineEnd } from "./cells";
 }
 
 /** What one block leaves to the next. */
-let marksTop: usize = 0;
+export let marksTop: usize = 0;
 let inside: u64 = 0;
 let afterClosing: u64 = 0;
 let textStart: usize = 0;

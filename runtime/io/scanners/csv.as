@@ -1,9 +1,11 @@
 // Finds the ordinary rows among the marks, and then the cells of one column at a time.
 import { QUOTED, SPACE, TAB, TEXT, emit, pastLineEnd, scratchTop, setCell, stop } from "./cells";
-import { Table, fault, findMarks, startMarks } from "./csv-marks";
+import { Table, fault, findMarks, marksTop, startMarks } from "./csv-marks";
 
 /** Marks are found this far ahead, which is work lost if a row is declined. */
 const STRETCH_BYTES: usize = 2048;
+/** A scan ends with this many bytes of marks, and declines the row that it has come to. */
+const FULL_MARKS_BYTES: usize = 1 << 20;
 
 /** Whether the row starts like "Total" or "Grand total". */
 @inline function mayBeTotal(row: usize, quote: i32): bool {
@@ -72,7 +74,7 @@ export function scanCsv(from: usize, end: usize, most: u32, rowStarts: usize, ta
   row = from;
   firstMark = table.marks;
   count = 0;
-  for (let at = from; at < end; at += STRETCH_BYTES) {
+  for (let at = from; at < end && marksTop - table.marks < FULL_MARKS_BYTES; at += STRETCH_BYTES) {
     const endsTop = findMarks(table, at, min(end, at + STRETCH_BYTES));
     if (!takeRows(table, endsTop, most, rowStarts)) break;
   }

@@ -3,14 +3,14 @@ import type { HotKeys } from "./record.js";
 import { shortened } from "./user-events.js";
 
 const MOST_TRACKED = 2048;
-const MOST_REPORTED = 40;
+export const MOST_REPORTED = 40;
 const KEY_LENGTH = 120;
 /** With no control, single quote, backslash or surrogate. */
 const PLAIN_TEXT = /^[ -&(-[\]-~\xa0-\ud7ff]{0,100}$/;
 
 function show(key: unknown): string {
   // As `inspect` would, whose first call takes a millisecond.
-  if (typeof key === "number" && key !== 0) return String(key);
+  if (typeof key === "number") return String(key);
   if (typeof key === "string" && PLAIN_TEXT.test(key)) return `'${key}'`;
   return shortened(
     inspect(key, { sorted: true, breakLength: Infinity, compact: true }),

@@ -1,7 +1,7 @@
 import type { Comm } from "../../comm/comm.js";
 import { absorb } from "../../random.js";
 import type { HeldKeys, KeyWatch } from "../recorder.js";
-import { KeyCounts } from "./key-counts.js";
+import { KeyCounts, MOST_REPORTED } from "./key-counts.js";
 import type { HotKeys } from "./record.js";
 
 /** About this many samples are taken, by all ranks together, each time that the rows grow by a factor of e. */
@@ -19,18 +19,18 @@ function countersFor(length: number): Float64Array {
     : new Float64Array(new SharedArrayBuffer(8 * length));
 }
 
-/** Where a walk over held keys is, and the rows from there to the next sample. */
-interface Walk {
-  at: number;
-  left: number;
-}
+/** Of a table's rows, a key with less than one in this many is left out. */
+const LEAST_PART = 200;
+const HIGH = new Int32Array(Float64Array.of(1).buffer).findIndex((word) => word !== 0);
 
-/** Goes on to the key that has the sample's row. It is by itself, so that V8 has little to optimise. */
-function seek(walk: Walk, rows: Float64Array, count: number): void {
-  let { at, left } = walk;
-  while (at < count && rows[at] < left) left -= rows[at++];
-  walk.at = at;
-  walk.left = left;
+/**
+ * The place of the next high word that is `least` or more. It reads no float, because V8 boxes each
+ * until it has optimised the loop.
+ */
+function seek(words: Int32Array, from: number, least: number): number {
+  let at = from;
+  while (at < words.length && words[at] < least) at += 2;
+  return at;
 }
 
 /**
@@ -47,7 +47,9 @@ export class KeySample {
   private lent: Float64Array | undefined;
   /** How many held keys have been flushed. */
   private flushed = 0;
-  /** Steps as a linear congruence, which needs no call. */
+  /** The rows since the last table with repeats. */
+  private singles = 0;
+  /** The whole state of a linear congruence, so that a copy goes on as the original would. */
   private chance: number;
   private readonly density: number;
 
@@ -62,7 +64,7 @@ export class KeySample {
 
   take(key: unknown): number {
     this.counts.add(key, this.stride);
-    return this.draw(this.counts.rows);
+    return this.nextGap(this.counts.rows);
   }
 
   /** For the one operator that fills the store, until `unwatch`. */
@@ -98,7 +100,7 @@ export class KeySample {
   }
 
   /** Gives the rows until the next sample, in a stream that is known to have `rows`. */
-  private draw(rows: number): number {
+  private nextGap(rows: number): number {
     this.chance = (Math.imul(this.chance, 1664525) + 1013904223) | 0;
     const gap = (((this.chance >>> 0) / 2 ** 31) * rows) / this.density;
     if (gap >= 1) this.isExact = false;
@@ -111,33 +113,39 @@ export class KeySample {
     const count = held.count();
     const repeats = held.repeats?.();
     const isFew = (this.flushed += count) <= this.density;
-    if (isFew && this.isExact) {
+    if (this.isExact && (isFew || Math.max(count, counts.size) <= MOST_REPORTED)) {
       for (let at = 0; at < count; at++) counts.add(held.at(at), repeats?.rows[at] ?? 1);
-    } else if (repeats) this.sampleRepeated(held, repeats.rows, counts.rows + repeats.total);
+    } else if (repeats) this.sampleRepeated(held, repeats.rows, repeats.total);
     else this.sampleSingles(held, counts.rows + count);
   }
 
   private sampleSingles(held: HeldKeys, total: number): void {
     const count = held.count();
-    for (; this.left <= count; this.left += this.draw(total))
+    for (; this.left <= count; this.left += this.nextGap(total))
       this.counts.add(held.at(this.left - 1), this.stride);
     this.left -= count;
+    this.singles += count;
   }
 
-  /** A key with more rows than any gap cannot be missed, so it is counted and left out of the stream. */
+  /** Counts a table's heavy keys. A table of few rows is itself sampled, and may stand for others. */
   private sampleRepeated(held: HeldKeys, rows: Float64Array, total: number): void {
-    const count = held.count();
-    const longestGap = Math.max(this.left, 1 + (2 * total) / this.density);
-    const walk = { at: 0, left: this.left };
-    for (; seek(walk, rows, count), walk.at < count; walk.at++) {
-      const own = rows[walk.at];
-      let credit = own;
-      if (own < longestGap) {
-        for (credit = 0; walk.left <= own; walk.left += this.draw(total)) credit += this.stride;
-        walk.left -= own;
-      }
-      this.counts.add(held.at(walk.at), credit);
+    const { counts, singles } = this;
+    const after = counts.rows + total;
+    this.isExact = false;
+    this.singles = 0;
+    // Beside the uncombined rows before it, no key of this table could be heavy.
+    if (LEAST_PART * (total - held.count()) < singles) return;
+    let credit = total;
+    if (total < Math.max(this.left, (2 * after) / this.density)) {
+      for (credit = 0; this.left <= total; this.left += this.nextGap(after)) credit += this.stride;
+      this.left -= total;
     }
-    this.left = walk.left;
+    if (credit === 0) return;
+    const before = counts.rows;
+    const words = new Int32Array(rows.buffer, rows.byteOffset, 2 * held.count());
+    const least = new Int32Array(Float64Array.of(total / LEAST_PART).buffer)[HIGH];
+    for (let at = HIGH; (at = seek(words, at, least)) < words.length; at += 2)
+      counts.add(held.at(at >> 1), Math.round((rows[at >> 1] * credit) / total));
+    counts.rows = before + credit;
   }
 }

@@ -20,6 +20,7 @@ import type { Activity, Cause, Shipment, TraceEvent } from "./record.js";
 import { Stages } from "./stages.js";
 import { Timeline } from "./timeline.js";
 import { Traffic } from "./traffic.js";
+import { uninlined } from "./uninlined.js";
 import { UserRecorder } from "./user-events.js";
 
 const thread = globalThis as Recording;
@@ -97,7 +98,9 @@ export class RankRecorder implements Recorder {
     if (this.isDetailed) this.log.add(batch);
   }
 
-  received({ from, channel, parcel, joinsBatch }: Frame, keeps: boolean | undefined): void {
+  readonly received = uninlined(this.enterFrame.bind(this));
+
+  private enterFrame({ from, channel, parcel, joinsBatch }: Frame, keeps?: boolean): void {
     const { timeline } = this;
     const ledger = this.traffic.on(channel);
     const isLinked = ledger && !joinsBatch && (from !== this.comm.rank || ledger.isActive);

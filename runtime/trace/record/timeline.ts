@@ -32,18 +32,21 @@ export const monotonicMicros = (): number => Number(process.hrtime.bigint() / 10
 let awake: Timeline | undefined;
 let isWatching = false;
 
+const settled = Promise.resolve();
+
+const askForTick = (): void =>
+  process.nextTick(() => {
+    isWatching = false;
+    awake?.sleep();
+  });
+
 function handOver(to: Timeline): void {
   awake?.sleep();
   awake = to;
   if (isWatching) return;
   isWatching = true;
   // A tick that a microtask asks for comes after all microtasks.
-  queueMicrotask(() =>
-    process.nextTick(() => {
-      isWatching = false;
-      awake?.sleep();
-    }),
-  );
+  void settled.then(askForTick);
 }
 
 export interface Surroundings {

@@ -36,6 +36,8 @@ export class RankRecorder implements Recorder {
   readonly memory: MemoryWatch;
   /** Set on ranks that have to send their record. */
   onFinish: ((failed: boolean) => Promise<void>) | undefined;
+  readonly received = uninlined(this.enterFrame.bind(this));
+  readonly leave = uninlined((): void => this.timeline.leave());
   private log: EventLog;
   private readonly traffic = new Traffic();
   private readonly stages: Stages;
@@ -98,32 +100,8 @@ export class RankRecorder implements Recorder {
     if (this.isDetailed) this.log.add(batch);
   }
 
-  readonly received = uninlined(this.enterFrame.bind(this));
-
-  private enterFrame({ from, channel, parcel, joinsBatch }: Frame, keeps?: boolean): void {
-    const { timeline } = this;
-    const ledger = this.traffic.on(channel);
-    const isLinked = ledger && !joinsBatch && (from !== this.comm.rank || ledger.isActive);
-    const cause = isLinked
-      ? { from, link: ledger.linkFrom(from), bytes: this.engine.bytesIn(parcel) }
-      : undefined;
-    if (keeps) {
-      if (cause) this.queued.set(parcel, cause);
-      timeline.enter(undefined);
-    } else if (ledger?.isForStore) {
-      const { stage } = timeline.base;
-      if (ledger.receiving?.stage !== stage)
-        ledger.receiving = timeline.activity(stage, "merge", `receive for ${ledger.purpose}`);
-      timeline.enter(ledger.receiving, cause);
-    } else timeline.enter(this.stages.innermost?.coordinating, cause);
-  }
-
   waiting(why: Wait, until: Promise<unknown>): void {
     this.timeline.waiting(why, until);
-  }
-
-  leave(): void {
-    this.timeline.leave();
   }
 
   async finish(failed: boolean): Promise<void> {
@@ -237,6 +215,24 @@ export class RankRecorder implements Recorder {
     this.timeline.stop();
     this.memory.sample(this.timeline.now());
     if (thread.rankflowRecorder === this) thread.rankflowRecorder = undefined;
+  }
+
+  private enterFrame({ from, channel, parcel, joinsBatch }: Frame, keeps?: boolean): void {
+    const { timeline } = this;
+    const ledger = this.traffic.on(channel);
+    const isLinked = ledger && !joinsBatch && (from !== this.comm.rank || ledger.isActive);
+    const cause = isLinked
+      ? { from, link: ledger.linkFrom(from), bytes: this.engine.bytesIn(parcel) }
+      : undefined;
+    if (keeps) {
+      if (cause) this.queued.set(parcel, cause);
+      timeline.enter(undefined);
+    } else if (ledger?.isForStore) {
+      const { stage } = timeline.base;
+      if (ledger.receiving?.stage !== stage)
+        ledger.receiving = timeline.activity(stage, "merge", `receive for ${ledger.purpose}`);
+      timeline.enter(ledger.receiving, cause);
+    } else timeline.enter(this.stages.innermost?.coordinating, cause);
   }
 
   private get isDetailed(): boolean {

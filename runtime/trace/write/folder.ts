@@ -58,12 +58,11 @@ function removeIfEmpty(folder: string): void {
   if (statOf(folder)?.isDirectory() && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
 }
 
-/** Tells whether there was one. */
+/** Tells whether there was one. Its folders stay. */
 function removeTrace(folder: string, listed = listedIn(folder)): boolean {
   if (!statOf(join(folder, MANIFEST))?.isFile()) return false;
   for (const name of listed) fs.unlinkSync(join(folder, name));
   fs.unlinkSync(join(folder, MANIFEST));
-  removeIfEmpty(join(folder, "projections"));
   return true;
 }
 
@@ -97,7 +96,7 @@ function takeOver({ RunError }: Engine, directory: string): void {
   for (const entry of fs.readdirSync(directory, { withFileTypes: true })) {
     const folder = join(directory, entry.name);
     if (entry.isDirectory() && LATER_RUN.test(entry.name) && removeTrace(folder))
-      removeIfEmpty(folder);
+      [join(folder, "projections"), folder].forEach(removeIfEmpty);
   }
 }
 

@@ -4,7 +4,7 @@
 /** The last V8 that is known to let this flag change while it runs, and still accept kept bytecode. */
 const LAST_V8 = 13;
 
-let runs = 0;
+const runs = new Set<object>();
 
 const setFlag = (flag: string): void =>
   process.getBuiltinModule("node:v8").setFlagsFromString(flag);
@@ -17,8 +17,9 @@ const isOurChoice = (): boolean =>
 export function scavengeAlone(ranksHere: number): (() => void) | undefined {
   const cores = process.getBuiltinModule("node:os").availableParallelism();
   if (ranksHere < cores || !isOurChoice()) return undefined;
-  if (runs++ === 0) setFlag("--no-parallel-scavenge");
+  const run = {};
+  if (runs.add(run).size === 1) setFlag("--no-parallel-scavenge");
   return () => {
-    if (--runs === 0) setFlag("--parallel-scavenge");
+    if (runs.delete(run) && runs.size === 0) setFlag("--parallel-scavenge");
   };
 }

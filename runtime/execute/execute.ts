@@ -76,11 +76,10 @@ export async function execute(
   const memory = new Memory(orders.memoryBytes ?? defaultMemoryBytes(ranksHere));
   const state = { memory, pace: () => comm.pace(), stores: new Map(), reports: new Map() };
   const context: Context = { ...orders, ...hooks, comm, ...state };
-  let stopWork = comm.transport.shared ? undefined : launcher.onWork?.(ranksHere);
+  const stopWork = comm.transport.shared ? undefined : launcher.onWork?.(ranksHere);
   const release = (): void => {
     memory.close();
     stopWork?.();
-    stopWork = undefined;
   };
   // When the run fails, this rank may be awaiting a handler that never settles.
   const unwatch = comm.onFailure(release);

@@ -219,11 +219,7 @@ class Reader {
         return Array.from(this.lane(layout[1]) as Float64Array, (time) => new Date(time));
       case "lists": {
         const lengths = this.lane(layout[1]) as Int32Array;
-        const elements = this.lane(layout[2]);
-        // Records come in an array that V8 suspects of holes. Code that has only met lists as
-        // people build them would be thrown out by its slices, and not by those of a copy.
-        const whole = elements instanceof Shaped ? [...arrayOf(elements)] : arrayOf(elements);
-        return cut(whole, lengths);
+        return cut(arrayOf(this.lane(layout[2])), lengths);
       }
       case "shaped":
         return new Shaped(

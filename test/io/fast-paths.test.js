@@ -50,6 +50,19 @@ for (const [name, [format, top, row, s, options]] of Object.entries(forms)) {
   });
 }
 
+test("rows with more empty cells than one scan holds are read whole", async () => {
+  for (const [cells, count] of [
+    [100, 12_000],
+    [200_000, 5],
+  ]) {
+    const rows = Array.from({ length: count }, (_, n) => ({ n, s: `s${n % 7}` }));
+    const names = Array.from({ length: cells }, (_, at) => `c${at}`);
+    const lines = rows.map(({ n, s }) => `${n},${",".repeat(cells)}${s}\n`);
+    const path = fileOf(`n,${names},s\n${lines.join("")}`);
+    deepStrictEqual(await read("csv", path, { codec, use }), rows);
+  }
+});
+
 test("a split far inside a quoted cell that looks like rows is not read as rows", async () => {
   const long = "1,x\n".repeat(100_000);
   const path = fileOf(`n,s\n${"2,y\n".repeat(20_000)}3,"${long}"\n4,z\n`);

@@ -133,6 +133,51 @@ test("asking for the keys that are still held changes nothing, and heavy ones ar
   assert.ok(Math.abs(early.rows / (2 * total) - 1) < 0.01);
 });
 
+test("a few keys stay exact through any number of flushes", () => {
+  const rows = Float64Array.from(upTo(40));
+  const sample = new KeySample(0, "map", { rank: 0, size: 8 });
+  const watch = sample.watch({
+    count: () => 40,
+    at: (at) => at + 1,
+    repeats: () => ({ rows, total: 820 }),
+  });
+  upTo(99).forEach(watch.flush);
+  const { keys, isExact } = sample.hotKeys();
+  const expected = upTo(40).map((key) => [String(key), 100 * key]);
+  assert.deepEqual([isExact, keys], [true, expected.reverse()]);
+});
+
+test("tables of any size, among uncombined rows, give each hot key its share", () => {
+  for (const [size, flushes] of [
+    [50, 20_000],
+    [3000, 300],
+    [300_000, 9],
+  ]) {
+    const sample = new KeySample(0, "map", { rank: 0, size: 1 });
+    const actual = { all: 0, early: 0, late: 0 };
+    let [turn, rows] = [];
+    const hot = () => (turn < flushes / 3 ? "early" : "late");
+    const watch = sample.watch({
+      count: () => (rows ? size : 0),
+      at: (at) => (at === size - 1 && turn % 3 === 0 ? hot() : turn * size + at),
+      repeats: () => (turn % 3 === 0 ? { rows, total: 3 * size } : undefined),
+    });
+    rows = new Float64Array(size).fill(1).fill(2 * size + 1, -1);
+    for (turn = 0; turn < flushes; turn++) {
+      actual.all += turn % 3 === 0 ? 3 * size : size;
+      if (turn % 3 === 0) actual[hot()] += 2 * size + 1;
+      watch.flush();
+    }
+    rows = undefined;
+    turn = 1;
+    const found = sample.hotKeys();
+    for (const key of ["early", "late"]) {
+      const share = new Map(found.keys).get(`'${key}'`) / found.rows;
+      assert.ok(Math.abs(share - actual[key] / actual.all) < 0.04, `${size} ${key} ${share}`);
+    }
+  }
+});
+
 test("keys are shown as Node shows them", () => {
   const keys = [0, -0, -7, 1e21, 0.1, NaN, "", "a b", "1", "it's", 'a"b', "a\\b", "a\nb", "é", 5n];
   keys.push("東京", "😀", "\ud83d", "\x7f", "\x9f", "\xa0", "\u2028", "`${x}`", "[a]~");

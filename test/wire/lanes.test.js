@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { test } from "uvu";
 import { packLanes, unpackLanes } from "../../build/runtime/wire/lanes.js";
+import { lentBytes } from "../../build/runtime/wire/scratch.js";
 import { arrayOf } from "../../build/runtime/wire/vector.js";
 
 function travelled(values, columnar = true, briefly = false) {
@@ -29,6 +30,24 @@ test("values that msgpack or JSON would alter arrive intact, alone, repeated and
       assert.deepEqual(travelled(values, true, true), values);
     }
   }
+});
+
+test("copies of lent frames keep their rows, and little else", () => {
+  const options = { reserve: 24, columnar: true };
+  const lengths = [8000, 8100, 7900, 8050, 3, 8000, 2000, 300_000, 2001];
+  const lanes = lengths.map((length) => Int32Array.from({ length }, (_, at) => at * length));
+  const buffers = new Set();
+  const copies = lanes.map((lane) => {
+    const frame = packLanes([lane], options, false, lentBytes);
+    buffers.add(frame.buffer);
+    return structuredClone(frame);
+  });
+  assert.deepEqual(
+    copies.map((frame) => unpackLanes(frame, options)[0]),
+    lanes,
+  );
+  assert.ok(copies.every(({ buffer, length }) => buffer.byteLength <= 1.07 * length));
+  assert.equal(buffers.size, 4);
 });
 
 test("halves of a surrogate pair in neighbouring strings stay apart", () => {

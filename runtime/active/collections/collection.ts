@@ -130,10 +130,12 @@ export class RankCollection<I extends Index = Index, State = unknown>
         : [host.blaming("reduce", combine, () => finished(combine(left[0], right[0])))];
     return this.settled("reduce", async () => {
       let own: A[] = [];
-      this.forResidents((resident) => {
-        // A copy, because `combine` may change what it is given.
-        const value = host.codec.copy(this.residents.run(resident, "reduce", valueOf, []) as A);
-        own = merged(own, [value]);
+      host.dispatcher.exclusively(() => {
+        for (const resident of this.residents.byId.values()) {
+          // A copy, because `combine` may change what it is given.
+          const value = host.codec.copy(this.residents.run(resident, "reduce", valueOf, []) as A);
+          own = merged(own, [value]);
+        }
       });
       const all = await combined(host.step("reduce"), own, merged);
       return all.length > 0 ? all[0] : empty;
@@ -222,11 +224,6 @@ export class RankCollection<I extends Index = Index, State = unknown>
   /** Past the pause, which lasts until the elements are in place. */
   protected restoreItem([index, box]: readonly [I, unknown]): void {
     this.router.send(this.space.keyOf(index, this.name), Kind.Insert, undefined, [box]);
-  }
-
-  /** No handler runs meanwhile, so no element comes or goes. */
-  private forResidents(each: (resident: Resident) => void): void {
-    this.host.dispatcher.exclusively(() => this.residents.byId.forEach(each));
   }
 
   private send(index: I, kind: Kind, code: Code | undefined, values: readonly unknown[]): void {

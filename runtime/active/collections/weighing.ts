@@ -15,6 +15,8 @@ export class Weighing {
   readonly total: number;
   readonly largest: number;
   private readonly loads: number[] = [];
+  /** As `loads`. Each is 0 until it is needed. */
+  private readonly sizes: Float64Array;
 
   /** It calls users' models of load. */
   constructor(
@@ -31,6 +33,7 @@ export class Weighing {
         largest = Math.max(largest, load);
       }
     }
+    this.sizes = new Float64Array(this.loads.length);
     this.total = total;
     this.largest = largest;
   }
@@ -40,7 +43,7 @@ export class Weighing {
     const pieces: Piece[] = [];
     for (const { name, residents } of this.members) {
       for (const resident of residents.byId.values())
-        pieces.push(this.pieceOf(name, resident, this.loads[pieces.length]));
+        pieces.push(this.pieceOf(name, resident, pieces.length));
     }
     return pieces;
   }
@@ -54,9 +57,9 @@ export class Weighing {
     let [at, fixed] = [0, 0];
     for (const { name, residents } of this.members) {
       for (const resident of residents.byId.values()) {
-        const load = this.loads[at++];
-        const piece =
-          first && load * horizon <= slight ? first : this.pieceOf(name, resident, load);
+        const load = this.loads[at];
+        const piece = first && load * horizon <= slight ? first : this.pieceOf(name, resident, at);
+        at++;
         if (piece.pinned) {
           first ??= piece;
           fixed += load;
@@ -66,9 +69,10 @@ export class Weighing {
     return first ? [...pieces, { ...first, load: fixed }] : pieces;
   }
 
-  private pieceOf(collection: string, { index, state }: Resident, load: number): Piece {
+  private pieceOf(collection: string, { index, state }: Resident, at: number): Piece {
     const { horizon, force, bytesPerSecond } = this.terms;
-    const bytes = estimateBytes(state);
+    const load = this.loads[at];
+    const bytes = (this.sizes[at] ||= estimateBytes(state));
     const cost = SECONDS_A_MOVE + bytes / bytesPerSecond;
     const pinned = load * horizon <= (force ? 0 : cost);
     return { collection, index, rank: this.rank, load, bytes, cost, pinned };

@@ -252,8 +252,9 @@ export interface LaneOptions {
 }
 
 /**
- * The result starts the buffer that `allocate` gave. A typed lane arrives as the same type. With `briefly`, a lane of a few
- * plain values is written into the header, which is quicker than making columns of them.
+ * The result starts the buffer that `allocate` gave. A typed lane arrives as the same type. With
+ * `briefly`, a lane of a few plain values is written into the header, which is quicker than making
+ * columns of them.
  */
 export function packLanes(
   lanes: readonly Vector[],

@@ -178,6 +178,16 @@ test("tables of any size, among uncombined rows, give each hot key its share", (
   }
 });
 
+test("a large table with hardly a repeat still dilutes the keys before it", () => {
+  const sample = new KeySample(0, "map", { rank: 0, size: 1 });
+  const held = { count: () => 3000, at: () => "early" };
+  sample.watch(held).flush();
+  const rows = new Float64Array(27_000).fill(1).fill(2, -1);
+  sample.watch({ count: () => 27_000, at: (at) => at, repeats: () => ({ rows, total: 27_001 }) });
+  const { keys, rows: all } = sample.hotKeys();
+  assert.ok(Math.abs(keys[0][1] / all - 0.1) < 0.01);
+});
+
 test("keys are shown as Node shows them", () => {
   const keys = [0, -0, -7, 1e21, 0.1, NaN, "", "a b", "1", "it's", 'a"b', "a\\b", "a\nb", "é", 5n];
   keys.push("東京", "😀", "\ud83d", "\x7f", "\x9f", "\xa0", "\u2028", "`${x}`", "[a]~");

@@ -21,6 +21,7 @@ function countersFor(length: number): Float64Array {
 
 /** Of a table's rows, a key with less than one in this many is left out. */
 const LEAST_PART = 200;
+const SINGLES_A_ROW = 16;
 const HIGH = new Int32Array(Float64Array.of(1).buffer).findIndex((word) => word !== 0);
 
 /**
@@ -133,8 +134,8 @@ export class KeySample {
     const after = counts.rows + total;
     this.isExact = false;
     this.singles = 0;
-    // Beside the uncombined rows before it, no key of this table could be heavy.
-    if (LEAST_PART * (total - held.count()) < singles) return;
+    // Beside the uncombined rows before it, this table is small and none of its keys could be heavy.
+    if (singles > Math.max(SINGLES_A_ROW * total, LEAST_PART * (total - held.count()))) return;
     let credit = total;
     if (total < Math.max(this.left, (2 * after) / this.density)) {
       for (credit = 0; this.left <= total; this.left += this.nextGap(after)) credit += this.stride;

@@ -188,6 +188,29 @@ test("a large table with hardly a repeat still dilutes the keys before it", () =
   assert.ok(Math.abs(keys[0][1] / all - 0.1) < 0.01);
 });
 
+test("a small table after many uncombined rows is searched only if a key of it could be heavy", () => {
+  for (const [repeats, isSearched] of [
+    [400, false],
+    [5000, true],
+  ]) {
+    const sample = new KeySample(0, "map", { rank: 0, size: 1 });
+    sample.watch({ count: () => 200_000, at: (at) => (at % 2 ? "half" : at) }).flush();
+    const rows = new Float64Array(1000).fill(1).fill(1 + repeats, -1);
+    const total = 1000 + repeats;
+    let asked = 0;
+    sample.watch({
+      count: () => 1000,
+      at: () => (asked++, "late"),
+      repeats: () => ({ rows, total }),
+    });
+    const found = sample.hotKeys();
+    const shareOf = (key) => (new Map(found.keys).get(key) ?? 0) / found.rows;
+    assert.equal(asked > 0, isSearched);
+    assert.ok(Math.abs(shareOf("'late'") - (1 + repeats) / (200_000 + total)) < 0.005);
+    assert.ok(Math.abs(shareOf("'half'") - 100_000 / (200_000 + total)) < 0.06);
+  }
+});
+
 test("keys are shown as Node shows them", () => {
   const keys = [0, -0, -7, 1e21, 0.1, NaN, "", "a b", "1", "it's", 'a"b', "a\\b", "a\nb", "é", 5n];
   keys.push("東京", "😀", "\ud83d", "\x7f", "\x9f", "\xa0", "\u2028", "`${x}`", "[a]~");

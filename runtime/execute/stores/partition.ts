@@ -1,4 +1,4 @@
-import { grownWith, warm } from "../../containers/columns.js";
+import { grown, grownWith, warm } from "../../containers/columns.js";
 import { integerSlots, MOST_AT_ONCE } from "../../containers/integer-slots.js";
 import { KeyList } from "../../containers/key-list.js";
 import { KeyTable } from "../../containers/key-table.js";
@@ -118,7 +118,7 @@ export class Partition implements Merged {
       }
     }
     const keys = table.keys();
-    if (this.integers.length < keys.length) this.integers = new Int32Array(2 * keys.length);
+    if (this.integers.length < keys.length) this.integers = grown(this.integers, keys.length);
     this.integers.set(keys);
     return KeyList.ofIntegers(this.integers.subarray(0, keys.length));
   }

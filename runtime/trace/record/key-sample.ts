@@ -21,6 +21,7 @@ function countersFor(length: number): Float64Array {
 
 /** Of a table's rows, a key with less than one in this many is left out. */
 const LEAST_PART = 200;
+/** A table may go unsearched only after this many uncombined rows for each of its own. */
 const SINGLES_A_ROW = 16;
 const HIGH = new Int32Array(Float64Array.of(1).buffer).findIndex((word) => word !== 0);
 
